@@ -1,0 +1,56 @@
+import type { Kysely, RawBuilder, SqlBool } from 'kysely'
+import type { Tables } from './tables.js'
+
+export type Db = Kysely<Tables>
+
+/** SQLite or PostgreSQL. The few things they spell differently are members here. */
+export interface Database {
+  readonly kind: 'sqlite' | 'postgres'
+  /** Sees only what is committed, and never waits for a writer. */
+  readonly reader: Db
+  readonly writer: Db
+  /** One unchanging view for a long read. The caller releases it. */
+  snapshot(): Promise<{ db: Db; release(): Promise<void> }>
+  /** Runs start-up work while no other instance does. */
+  exclusively<Result>(work: () => Promise<Result>): Promise<Result>
+  /** A table with a `value` for each element of a prepared query's JSON parameter. */
+  readonly askedTable: string
+  /** Compiles a read once, for the path every query takes. */
+  prepare<Row>(sql: string): (parameter: string) => Promise<Row[]>
+  among(column: string, values: readonly (string | number)[]): RawBuilder<SqlBool>
+  amongPairs(number: string, text: string, pairs: [number, string][]): RawBuilder<SqlBool>
+  insertMany<Table extends keyof Tables>(db: Db, table: Table, rows: Tables[Table][]): Promise<void>
+  close(): Promise<void>
+}
+
+export async function isReachable(database: Database): Promise<boolean> {
+  return readMeta(database.reader, 'head').then(
+    () => true,
+    () => false,
+  )
+}
+
+export async function readMeta(db: Db, name: string): Promise<string | undefined> {
+  const row = await db.selectFrom('meta').select('value').where('name', '=', name).executeTakeFirst()
+  return row?.value
+}
+
+export async function writeMeta(db: Db, name: string, value: string): Promise<void> {
+  await db
+    .insertInto('meta')
+    .values({ name, value })
+    .onConflict((conflict) => conflict.column('name').doUpdateSet({ value }))
+    .execute()
+}
+
+export async function inSnapshot<Result>(
+  database: Database,
+  read: (db: Db) => Promise<Result>,
+): Promise<Result> {
+  const snapshot = await database.snapshot()
+  try {
+    return await read(snapshot.db)
+  } finally {
+    await snapshot.release()
+  }
+}

@@ -1,0 +1,34 @@
+import { type Migration, Migrator, sql } from 'kysely'
+import * as registry from '../../../migrations/0001-registry.js'
+import { RegistryError } from '../errors.js'
+import type { Database, Db } from './database.js'
+
+const MIGRATIONS: Record<string, Migration> = {
+  '0001-registry': registry,
+}
+
+async function appliedMigrations(db: Db): Promise<string[]> {
+  const tables = await db.introspection.getTables({ withInternalKyselyTables: true })
+  if (!tables.some((table) => table.name === 'kysely_migration')) return []
+  const { rows } = await sql<{ name: string }>`select name from kysely_migration`.execute(db)
+  return rows.map((row) => row.name)
+}
+
+/** Reads only, so that a database from a newer release is left exactly as it was. */
+export async function refuseNewerFormat(db: Db): Promise<void> {
+  const unknown = (await appliedMigrations(db)).find((name) => !Object.hasOwn(MIGRATIONS, name))
+  if (unknown === undefined) return
+  throw new RegistryError(
+    'conflict',
+    'newer-database',
+    `the database comes from a newer release (it has migration ${unknown}); run that release or a later one`,
+  )
+}
+
+export async function migrate(database: Database): Promise<void> {
+  const provider = { getMigrations: async () => MIGRATIONS }
+  const { error } = await database.exclusively(() =>
+    new Migrator({ db: database.writer, provider }).migrateToLatest(),
+  )
+  if (error) throw error
+}

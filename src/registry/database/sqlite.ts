@@ -1,0 +1,97 @@
+import { closeSync, openSync } from 'node:fs'
+import Sqlite from 'better-sqlite3'
+import { type DialectAdapter, Kysely, SqliteAdapter, SqliteDialect, sql } from 'kysely'
+import { LRUCache } from 'lru-cache'
+import type { Database, Db } from './database.js'
+import { refuseNewerFormat } from './migrate.js'
+
+/** SQLite can roll a schema change back. Kysely assumes not, and would leave half a migration. */
+class TransactionalAdapter extends SqliteAdapter {
+  override get supportsTransactionalDdl(): boolean {
+    return true
+  }
+}
+
+class TransactionalDialect extends SqliteDialect {
+  override createAdapter(): DialectAdapter {
+    return new TransactionalAdapter()
+  }
+}
+
+function kyselyOn(connection: Sqlite.Database): Db {
+  const statements = new LRUCache<string, Sqlite.Statement>({
+    max: 200,
+    memoMethod: (text) => connection.prepare(text),
+  })
+  const database = { prepare: (text: string) => statements.memo(text), close: () => {} }
+  return new Kysely({ dialect: new TransactionalDialect({ database }) })
+}
+
+export const IN_MEMORY = ':memory:'
+
+export async function openSqlite(path: string, readonly = false): Promise<Database> {
+  if (path !== IN_MEMORY && !readonly) closeSync(openSync(path, 'a', 0o600))
+  const writing = new Sqlite(path, { readonly })
+  const writer = kyselyOn(writing)
+  try {
+    await refuseNewerFormat(writer)
+  } catch (error) {
+    writing.close()
+    throw error
+  }
+  if (!readonly) {
+    writing.pragma('journal_mode = WAL')
+    // In WAL mode anything less lets a power cut take back the last commits.
+    writing.pragma('synchronous = FULL')
+    writing.pragma('fullfsync = ON')
+    writing.pragma('secure_delete = FAST')
+    writing.pragma('journal_size_limit = 16777216')
+  }
+  const reading = path === IN_MEMORY ? writing : new Sqlite(path, { readonly: true })
+
+  return {
+    kind: 'sqlite',
+    writer,
+    reader: reading === writing ? writer : kyselyOn(reading),
+    async snapshot() {
+      const connection = new Sqlite(path, { readonly: true })
+      connection.pragma('cache_size = -2000')
+      connection.exec('begin')
+      return { db: kyselyOn(connection), release: async () => void connection.close() }
+    },
+    exclusively: (work) => work(),
+    askedTable: 'jsonb_each(?1)',
+    prepare<Row>(text: string) {
+      const statement = reading.prepare<[{ 1: string }], Row>(text)
+      return async (parameter: string) => statement.all({ 1: parameter })
+    },
+    among: (column, values) =>
+      sql`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`,
+    amongPairs: (number, text, pairs) =>
+      sql`(${sql.ref(text)}, ${sql.ref(number)}) in
+        (select value ->> 1, value ->> 0 from jsonb_each(${JSON.stringify(pairs)}))`,
+    async insertMany(db, table, rows) {
+      const columns = Object.keys(rows[0] ?? {})
+      if (columns.length === 0) return
+      const values = columns.map((column) => sql`value ->> ${sql.lit(column)}`)
+      await sql`insert into ${sql.table(table)} (${sql.join(columns.map((name) => sql.ref(name)))})
+        select ${sql.join(values)} from jsonb_each(${JSON.stringify(rows)})`.execute(db)
+    },
+    async close() {
+      // The writer goes last, so that it folds the log into the main file.
+      reading.close()
+      writing.close()
+    },
+  }
+}
+
+/** A consistent copy, taken while another process may be writing. */
+export function copySqlite(from: string, to: string): void {
+  const source = new Sqlite(from, { readonly: true, fileMustExist: true })
+  try {
+    closeSync(openSync(to, 'wx', 0o600))
+    source.prepare('vacuum into ?').run(to)
+  } finally {
+    source.close()
+  }
+}

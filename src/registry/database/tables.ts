@@ -1,0 +1,71 @@
+import type { Task } from '../model.js'
+import type { Status } from '../timeline.js'
+
+// Instants are milliseconds, lists are JSON text and bytes are base64, in both databases alike.
+
+interface GrantColumns {
+  seq: number
+  id: string
+  changes: string
+  changed_at: number
+  changed_seq: number
+}
+
+export interface Tables {
+  meta: { name: string; value: string }
+  events: {
+    seq: number
+    type: string
+    actor: string
+    recorded_at: number
+    effective_at: number
+    issuer: string | null
+    subject: string | null
+    reason: string | null
+    data: string
+    hash: string
+  }
+
+  // The next five follow from `events`, and are written in the same transaction.
+  issuers: {
+    seq: number
+    did: string
+    name: string
+    website: string | null
+    email: string | null
+    aliases: string
+    search_text: string
+    sort_name: string
+  }
+  identifiers: { key: string; issuer_seq: number }
+  authorizations: GrantColumns & {
+    issuer_seq: number
+    credential_id: string
+    credential_key: string
+    schema_id: string | null
+    schema_key: string | null
+    format: string
+    task: Task
+  }
+  recognitions: GrantColumns & {
+    entity_id: string
+    entity_key: string
+    action: string
+    resource: string
+  }
+  /** Timelines laid out for SQL to filter and count. No answer is read from here. */
+  stretches: {
+    subject_seq: number
+    starts_at: number
+    ends_at: number
+    status: Status
+    issuer_seq: number | null
+    /** 1 until webhooks have been told that the clock reached `starts_at`. */
+    pending: number
+  }
+
+  agent_keys: { id: string; public_key: string; sealed_secret: string }
+  agent_records: { key: string; type: string; created_at: number; value: string; tags: string }
+  agent_tags: { digest: string; record_key: string }
+  retired_connections: { id: string; connection_id: string; retired_at: number }
+}

@@ -1,0 +1,92 @@
+import { hash } from 'node:crypto'
+import { setImmediate } from 'node:timers/promises'
+import { type Db, readMeta } from './database/database.js'
+import type { Tables } from './database/tables.js'
+import { iso } from './instants.js'
+
+export type EventData = Record<string, string | number | null | string[]>
+
+/** What happened, apart from its place in the chain. Times are ISO 8601, as they are exported. */
+export interface EventBody {
+  type: string
+  /** The name of the token that made the change. */
+  actor: string
+  recordedAt: string
+  effectiveAt: string
+  issuer: string | null
+  /** The id of the authorization, recognition or other thing that changed. */
+  subject: string | null
+  reason: string | null
+  data: EventData
+}
+
+export interface RegistryEvent extends EventBody {
+  seq: number
+  hash: string
+}
+
+export interface Head {
+  seq: number
+  hash: string
+}
+
+export const EMPTY_HEAD: Head = { seq: 0, hash: '' }
+
+export function canonicalBody(event: EventBody): string {
+  const data = Object.entries(event.data).sort(([a], [b]) => (a < b ? -1 : 1))
+  const { type, actor, recordedAt, effectiveAt, issuer, subject, reason } = event
+  return JSON.stringify([type, actor, recordedAt, effectiveAt, issuer, subject, reason, data])
+}
+
+/** The head once `event` follows `previous`. Stored histories depend on this formula. */
+export function nextHead(previous: Head, event: EventBody): Head {
+  const seq = previous.seq + 1
+  return { seq, hash: hash('sha256', `${previous.hash}\n${seq}\n${canonicalBody(event)}`, 'hex') }
+}
+
+export function parseHead(stored: string | undefined): Head {
+  const [seq = '0', digest = ''] = stored?.split(':') ?? []
+  return { seq: Number(seq), hash: digest }
+}
+
+export async function readHead(db: Db): Promise<Head> {
+  return parseHead(await readMeta(db, 'head'))
+}
+
+export function eventRow({ recordedAt, effectiveAt, ...event }: RegistryEvent): Tables['events'] {
+  return {
+    ...event,
+    recorded_at: Date.parse(recordedAt),
+    effective_at: Date.parse(effectiveAt),
+    data: JSON.stringify(event.data),
+  }
+}
+
+export function eventFrom(row: Tables['events']): RegistryEvent {
+  return {
+    seq: row.seq,
+    type: row.type,
+    actor: row.actor,
+    recordedAt: iso(row.recorded_at),
+    effectiveAt: iso(row.effective_at),
+    issuer: row.issuer,
+    subject: row.subject,
+    reason: row.reason,
+    data: JSON.parse(row.data),
+    hash: row.hash,
+  }
+}
+
+/** Every stored event in order, a page at a time, letting other work run in between. */
+export async function* eventPages(db: Db): AsyncGenerator<Tables['events'][]> {
+  let after = Number.MIN_SAFE_INTEGER
+  while (true) {
+    const query = db.selectFrom('events').selectAll().where('seq', '>', after)
+    const rows = await query.orderBy('seq').limit(500).execute()
+    const last = rows.at(-1)
+    if (!last) return
+    yield rows
+    after = last.seq
+    await setImmediate()
+  }
+}

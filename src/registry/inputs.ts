@@ -1,0 +1,134 @@
+import { z } from 'zod'
+import { credentialName, issuerKey, MAX_IDENTIFIER_LENGTH } from './identifiers.js'
+import { parseDateOrInstant } from './instants.js'
+import { formatName, TASKS } from './model.js'
+
+function text(maximum: number): z.ZodString {
+  return z
+    .string()
+    .trim()
+    .min(1, 'must not be empty')
+    .max(maximum, `must be at most ${maximum} characters`)
+}
+
+/** One line of text. Direction overrides are refused: they can make one name look like another. */
+export function line(maximum: number): z.ZodString {
+  return text(maximum).refine(
+    (value) => !/[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069]/u.test(value),
+    'must be one line, without control characters',
+  )
+}
+
+export const reasonField = text(2000).refine(
+  (value) => !/(?![\t\r\n])[\p{Cc}\p{Cs}]/u.test(value),
+  'must not hold control characters',
+)
+
+export const didField = text(MAX_IDENTIFIER_LENGTH)
+  .refine(
+    (value) => issuerKey(value) !== undefined,
+    'must be a DID, a bare Indy DID of 21 or 22 characters, or an https:// URL',
+  )
+  .describe('A DID, a bare Indy DID, or an HTTPS URL')
+
+export const credentialField = text(MAX_IDENTIFIER_LENGTH)
+  .refine((value) => credentialName(value) !== undefined, 'must not hold invisible characters')
+  .refine((value) => !value.includes('*'), 'must not hold *, which is the wildcard of queries')
+
+export const formatField = z
+  .string()
+  .overwrite(formatName)
+  .regex(/^[a-z][a-z0-9+._-]{0,63}$/, 'must be anoncreds, json-ld, jwt or another short name')
+
+export const instantField = z
+  .string()
+  .transform((value, context) => {
+    const instant = parseDateOrInstant(value.trim())
+    if (instant !== undefined) return instant
+    context.addIssue('must be a date (2027-04-03) or a time with a zone (2027-04-03T09:30:00Z)')
+    return z.NEVER
+  })
+  .describe('An RFC 3339 time, or a date, meaning midnight UTC at its start')
+
+export const webUrlField = line(MAX_IDENTIFIER_LENGTH).refine(
+  (value) => /^https?:\/\/\S+$/i.test(value) && URL.canParse(value),
+  'must be an http:// or https:// address',
+)
+
+export const emailField = line(254).regex(
+  /^[^\s@<>,;]+@[^\s@<>,;]+$/,
+  'must be one email address, such as name@example.org',
+)
+
+export const issuerFields = {
+  name: line(200),
+  website: webUrlField.nullish(),
+  email: emailField.nullish(),
+  aliases: z.array(didField).max(20, 'must list at most 20 aliases').optional(),
+}
+
+const termFields = {
+  validFrom: instantField.nullish(),
+  validUntil: instantField.nullish(),
+  reason: reasonField.nullish(),
+}
+
+export const credentialFields = {
+  credentialId: credentialField,
+  format: formatField,
+  schemaId: credentialField.nullish(),
+  task: z.enum(TASKS).default('issuance'),
+}
+
+export const grantInput = z.strictObject({ ...credentialFields, ...termFields })
+
+export const issuerInput = z.strictObject({
+  did: didField,
+  ...issuerFields,
+  authorizations: z.array(grantInput).max(1000, 'must list at most 1000').optional(),
+  reason: reasonField.nullish(),
+})
+
+export const issuerPatch = z
+  .strictObject({ ...issuerFields, reason: reasonField.nullish() })
+  .partial()
+
+export const recognitionFields = {
+  entityId: didField,
+  action: line(200),
+  resource: line(MAX_IDENTIFIER_LENGTH),
+}
+
+export const recognitionInput = z.strictObject({ ...recognitionFields, ...termFields })
+
+export const changeInput = z.strictObject({
+  reason: reasonField.nullish(),
+  effectiveAt: instantField.nullish(),
+})
+
+export const renewalInput = z.strictObject({
+  validUntil: instantField.nullable().describe('The new end, or null for none'),
+  reason: reasonField.nullish(),
+})
+
+export const pageInput = z.strictObject({
+  limit: z.coerce
+    .number()
+    .int()
+    .min(1, 'must be at least 1')
+    .max(1000, 'must be at most 1000')
+    .default(100),
+  cursor: z
+    .string()
+    .regex(/^\d{1,15}$/, 'must be the nextCursor of an earlier page')
+    .transform(Number)
+    .optional(),
+})
+
+export type GrantInput = z.output<typeof grantInput>
+export type IssuerInput = z.output<typeof issuerInput>
+export type IssuerPatch = z.output<typeof issuerPatch>
+export type RecognitionInput = z.output<typeof recognitionInput>
+export type ChangeInput = z.output<typeof changeInput>
+export type RenewalInput = z.output<typeof renewalInput>
+export type PageInput = z.output<typeof pageInput>

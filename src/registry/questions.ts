@@ -1,0 +1,36 @@
+import type { Instant } from './instants.js'
+import type { Task } from './model.js'
+import type { Status } from './timeline.js'
+
+export interface Question {
+  issuer: string
+  credentialId: string
+  /** Undefined means any. */
+  format: string | undefined
+  task: Task
+  asOf: Instant | undefined
+}
+
+export interface Finding {
+  issuer: string
+  credentialId: string
+  format: string | undefined
+  status: Status
+  date: Instant | undefined
+}
+
+export const MAX_FINDINGS = 10_000
+
+/** Where the `trust-registry` role gets its answers. */
+export interface TrustSource {
+  /** At least one finding for each question, in order; more only where it has a wildcard. */
+  find(questions: Question[], now: Instant): Promise<Finding[][]>
+}
+
+export function hasWildcard(question: Pick<Question, 'issuer' | 'credentialId'>): boolean {
+  return question.issuer.trim() === '*' || question.credentialId.includes('*')
+}
+
+export function notFound({ issuer, credentialId, format }: Question): Finding {
+  return { issuer, credentialId, format, status: 'not-found', date: undefined }
+}

@@ -1,0 +1,133 @@
+import { hash } from 'node:crypto'
+import type { SelectQueryBuilder } from 'kysely'
+import type { Db } from './database/database.js'
+import type { Tables } from './database/tables.js'
+import { credentialName, issuerKey } from './identifiers.js'
+import { EARLIEST, type Instant, LATEST } from './instants.js'
+import type { Authorization, Issuer, Recognition, Subject } from './model.js'
+import { presentOf, timelineOf } from './timeline.js'
+
+/** How much of a credential's key is always kept as it is in the index. */
+export const INDEXED_PREFIX = 200
+
+/** PostgreSQL cannot index long text, so a long key ends in its digest. No id holds a newline. */
+export function indexKey(key: string): string {
+  if (key.length <= INDEXED_PREFIX * 2) return key
+  return `${key.slice(0, INDEXED_PREFIX).toWellFormed()}\n${hash('sha256', key, 'base64url')}`
+}
+
+export function credentialIndexKey(credentialId: string): string {
+  return indexKey(credentialName(credentialId)?.key ?? '')
+}
+
+/** Case and accents do not count when people search. */
+export function searchForm(text: string): string {
+  return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()
+}
+
+export function issuerRow({ aliases, ...issuer }: Issuer): Tables['issuers'] {
+  return {
+    ...issuer,
+    aliases: JSON.stringify(aliases),
+    search_text: searchForm([issuer.name, issuer.did, ...aliases].join('\n')),
+    sort_name: searchForm(issuer.name).slice(0, 200).toWellFormed(),
+  }
+}
+
+export function identifierRows(issuer: Issuer): Tables['identifiers'][] {
+  const keys = new Set([issuer.did, ...issuer.aliases].map((each) => issuerKey(each) ?? each))
+  return [...keys].map((key) => ({ key, issuer_seq: issuer.seq }))
+}
+
+export function issuerFrom(row: Tables['issuers']): Issuer {
+  const { seq, did, name, website, email } = row
+  return { seq, did, name, website, email, aliases: JSON.parse(row.aliases) }
+}
+
+type GrantColumns = Pick<
+  Tables['authorizations'],
+  'seq' | 'id' | 'changes' | 'changed_at' | 'changed_seq'
+>
+
+function grantColumns({ seq, id, changes, changedAt, changedSeq }: Subject): GrantColumns {
+  return { seq, id, changes: JSON.stringify(changes), changed_at: changedAt, changed_seq: changedSeq }
+}
+
+export function authorizationRow(authorization: Authorization): Tables['authorizations'] {
+  const { credentialId, schemaId, format, task } = authorization
+  return {
+    ...grantColumns(authorization),
+    issuer_seq: authorization.issuerSeq,
+    credential_id: credentialId,
+    credential_key: credentialIndexKey(credentialId),
+    schema_id: schemaId,
+    schema_key: schemaId === null ? null : credentialIndexKey(schemaId),
+    format,
+    task,
+  }
+}
+
+type AuthorizationRow = Tables['authorizations'] & { did: string; aliases: string }
+
+export function selectAuthorizations(
+  db: Db,
+): SelectQueryBuilder<Tables, 'authorizations' | 'issuers', AuthorizationRow> {
+  return db
+    .selectFrom('authorizations')
+    .innerJoin('issuers', 'issuers.seq', 'authorizations.issuer_seq')
+    .selectAll('authorizations')
+    .select(['issuers.did', 'issuers.aliases'])
+}
+
+export function authorizationFrom(row: Tables['authorizations'] & { did: string }): Authorization {
+  return {
+    kind: 'authorization',
+    seq: row.seq,
+    id: row.id,
+    issuerSeq: row.issuer_seq,
+    issuerDid: row.did,
+    credentialId: row.credential_id,
+    schemaId: row.schema_id,
+    format: row.format,
+    task: row.task,
+    changes: JSON.parse(row.changes),
+    changedAt: row.changed_at,
+    changedSeq: row.changed_seq,
+  }
+}
+
+export function recognitionRow(recognition: Recognition): Tables['recognitions'] {
+  const { entityId, action, resource } = recognition
+  const entity = { entity_id: entityId, entity_key: issuerKey(entityId) ?? entityId }
+  return { ...grantColumns(recognition), ...entity, action, resource }
+}
+
+export function recognitionFrom(row: Tables['recognitions']): Recognition {
+  const { seq, id, action, resource } = row
+  return {
+    kind: 'recognition',
+    seq,
+    id,
+    entityId: row.entity_id,
+    action,
+    resource,
+    changes: JSON.parse(row.changes),
+    changedAt: row.changed_at,
+    changedSeq: row.changed_seq,
+  }
+}
+
+export function stretchRows(subject: Subject, now: Instant): Tables['stretches'][] {
+  const present = presentOf(subject, now)
+  const timeline = timelineOf(subject.changes)
+  const begins = timeline[0]?.from ?? LATEST
+  const wait = { status: 'not-found' as const, from: EARLIEST, until: begins }
+  return (begins > subject.changedAt ? [wait, ...timeline] : timeline).map((stretch) => ({
+    subject_seq: subject.seq,
+    starts_at: stretch.from,
+    ends_at: Math.min(stretch.until, LATEST + 1),
+    status: stretch.status,
+    issuer_seq: subject.kind === 'authorization' ? subject.issuerSeq : null,
+    pending: stretch.from > present ? 1 : 0,
+  }))
+}

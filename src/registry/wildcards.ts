@@ -1,0 +1,182 @@
+import { setImmediate } from 'node:timers/promises'
+import { sql } from 'kysely'
+import type { Database, Db } from './database/database.js'
+import { type Standing, standingsFor, stretchOf } from './decision.js'
+import { findIssuer } from './directory.js'
+import { RegistryError } from './errors.js'
+import { credentialName, matchesWildcard, type Party, sameCredential } from './identifiers.js'
+import type { Instant } from './instants.js'
+import type { Authorization } from './model.js'
+import { type Finding, MAX_FINDINGS, notFound, type Question } from './questions.js'
+import { authorizationFrom, INDEXED_PREFIX, indexKey, selectAuthorizations } from './rows.js'
+
+/** How many authorizations the wildcards of one query may look through. */
+const MAX_EXAMINED = 50_000
+const PAGE = 500
+
+type Held = Authorization & { party: Party }
+type Selection = ReturnType<typeof selectAuthorizations>
+
+function heldFrom(row: Awaited<ReturnType<Selection['executeTakeFirstOrThrow']>>): Held {
+  return { ...authorizationFrom(row), party: { did: row.did, aliases: JSON.parse(row.aliases) } }
+}
+
+/** For each issuer of a credential, the authorizations that speak for it, the deciding one first. */
+export async function* standingsByIssuer(
+  database: Database,
+  { credentialId, format, task, asOf }: Omit<Question, 'issuer'>,
+  now: Instant,
+  namespace: string | undefined,
+): AsyncGenerator<Standing<Held>[]> {
+  const name = credentialName(credentialId)
+  if (!name) return
+  const key = indexKey(name.key)
+  for (let after = 0; ; await setImmediate()) {
+    const holders = (column: 'credential_key' | 'schema_key'): Promise<{ issuer_seq: number }[]> =>
+      database.reader
+        .selectFrom('authorizations')
+        .select('issuer_seq')
+        .where(column, '=', key)
+        .where('issuer_seq', '>', after)
+        .orderBy('issuer_seq')
+        .limit(PAGE)
+        .execute()
+    const seqs = [...(await holders('credential_key')), ...(await holders('schema_key'))]
+      .map((row) => row.issuer_seq)
+      .sort((a, b) => a - b)
+      .slice(0, PAGE)
+    const last = seqs.at(-1)
+    if (last === undefined) return
+    const rows = await selectAuthorizations(database.reader)
+      .where((where) => where.or([where('credential_key', '=', key), where('schema_key', '=', key)]))
+      .where(database.among('issuer_seq', seqs))
+      .execute()
+    const byIssuer = new Map(seqs.map((seq): [number, Held[]] => [seq, []]))
+    for (const row of rows) {
+      if (row.task !== task || (format !== undefined && row.format !== format)) continue
+      byIssuer.get(row.issuer_seq)?.push(heldFrom(row))
+    }
+    for (const held of byIssuer.values()) {
+      yield held[0] ? standingsFor(name, held[0].party, held, { now, asOf }, namespace) : []
+    }
+    after = last
+  }
+}
+
+function compare(a: string | undefined = '', b: string | undefined = ''): number {
+  return a < b ? -1 : Number(a > b)
+}
+
+/** Expands the wildcards of one query, within its limits. */
+export class Expansion {
+  private readonly db: Db
+  private examined = 0
+
+  constructor(
+    private readonly database: Database,
+    private readonly namespace: string | undefined,
+    private readonly now: Instant,
+    /** Each question counts for one until it is expanded. */
+    private found: number,
+  ) {
+    this.db = database.reader
+  }
+
+  async expand(question: Question): Promise<Finding[]> {
+    const findings: Finding[] = []
+    const source = question.credentialId.includes('*')
+      ? this.credentials(question)
+      : this.issuers(question)
+    for await (const finding of source) {
+      if (findings.push(finding) > 1 && ++this.found > MAX_FINDINGS) {
+        const message = `the answer would hold more than ${MAX_FINDINGS} items; narrow the wildcards or split the query`
+        throw new RegistryError('too-large', 'response-too-large', message)
+      }
+    }
+    await setImmediate()
+    if (findings.length === 0) return [notFound(question)]
+    return findings.sort(
+      (a, b) =>
+        compare(a.credentialId, b.credentialId) ||
+        compare(a.issuer, b.issuer) ||
+        compare(a.format, b.format),
+    )
+  }
+
+  private examine(): void {
+    if (++this.examined <= MAX_EXAMINED) return
+    const message = `the wildcards range over more than ${MAX_EXAMINED} authorizations; name the issuer or more of the credential`
+    throw new RegistryError('too-large', 'response-too-large', message)
+  }
+
+  private async *issuers(question: Question): AsyncGenerator<Finding> {
+    const { database, now, namespace } = this
+    for await (const [best] of standingsByIssuer(database, question, now, namespace)) {
+      this.examine()
+      if (!best) continue
+      const { issuerDid: issuer, format } = best.authorization
+      const { status, date } = best.stretch
+      yield { issuer, credentialId: question.credentialId, format, status, date }
+    }
+  }
+
+  private async *credentials(question: Question): AsyncGenerator<Finding> {
+    const pattern = question.credentialId.trim()
+    const name = credentialName(pattern)
+    if (!name) return
+    const anyIssuer = question.issuer.trim() === '*'
+    for await (const held of anyIssuer ? this.ofAnyIssuer(name.key) : this.ofIssuer(question.issuer)) {
+      this.examine()
+      const { credentialId, format, task, party } = held
+      if (task !== question.task || (question.format ?? format) !== format) continue
+      const stored = credentialName(credentialId)
+      const matches =
+        matchesWildcard(pattern, credentialId) ||
+        (stored !== undefined &&
+          matchesWildcard(name.key, stored.key) &&
+          sameCredential(stored, { ...name, key: stored.key }, party, this.namespace))
+      const stretch = matches && stretchOf(held, { now: this.now, asOf: question.asOf })
+      if (!stretch) continue
+      const issuer = anyIssuer ? party.did : question.issuer
+      yield { issuer, credentialId, format, status: stretch.status, date: stretch.date }
+    }
+  }
+
+  private async *ofIssuer(identifier: string): AsyncGenerator<Held> {
+    const issuer = await findIssuer(this.db, identifier, this.namespace)
+    if (!issuer) return
+    const own = selectAuthorizations(this.db).where('issuer_seq', '=', issuer.seq)
+    yield* this.paged((last) =>
+      own.where('authorizations.seq', '>', last?.seq ?? 0).orderBy('authorizations.seq'),
+    )
+  }
+
+  private ofAnyIssuer(patternKey: string): AsyncGenerator<Held> {
+    const literal = patternKey.slice(0, Math.min(patternKey.indexOf('*'), INDEXED_PREFIX - 1))
+    // The key of a did:sov or did:indy id starts differently from the id itself.
+    const respelled = ['did:sov:', 'did:indy:'].some(
+      (start) => start.startsWith(literal) || literal.startsWith(start),
+    )
+    const prefix = respelled ? '' : literal.replace(/\p{Cs}$/u, '')
+    const order = sql`credential_key, issuer_seq, authorizations.seq`
+    return this.paged((last) => {
+      const from = last ? [last.credential_key, last.issuer_seq, last.seq] : [prefix, 0, 0]
+      return selectAuthorizations(this.db)
+        .where(sql<boolean>`(${order}) > (${sql.join(from)})`)
+        .where('credential_key', '<', `${prefix}\u{10ffff}`)
+        .orderBy(order)
+    })
+  }
+
+  private async *paged(
+    pageAfter: (last?: { credential_key: string; issuer_seq: number; seq: number }) => Selection,
+  ): AsyncGenerator<Held> {
+    let rows = await pageAfter().limit(PAGE).execute()
+    yield* rows.map(heldFrom)
+    while (rows.length === PAGE) {
+      await setImmediate()
+      rows = await pageAfter(rows.at(-1)).limit(PAGE).execute()
+      yield* rows.map(heldFrom)
+    }
+  }
+}
