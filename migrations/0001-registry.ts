@@ -12,6 +12,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
       recorded_at bigint not null, effective_at bigint not null,
       issuer TEXT, subject TEXT, reason TEXT, data TEXT not null, hash TEXT not null);
     create index events_issuer on events (issuer, seq);
+    create index events_subject on events (subject, issuer);
 
     create table issuers (
       seq SEQ primary key, did TEXT not null, name TEXT not null, website TEXT, email TEXT,
@@ -44,8 +45,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     create index stretches_issuer on stretches (issuer_seq, status, ends_at);
     create index stretches_pending on stretches (starts_at) where pending = 1;
 
-    create table agent_keys (
-      id TEXT primary key, public_key TEXT not null, sealed_secret TEXT not null);
+    create table agent_keys (id TEXT primary key, sealed_seed TEXT not null);
     create table agent_records (
       key TEXT primary key, type TEXT not null, created_at bigint not null,
       value TEXT not null, tags TEXT not null);

@@ -3,7 +3,13 @@ import type { Tables } from './database/tables.js'
 import { type Candidate, standingsFor } from './decision.js'
 import { credentialName, issuerKeys } from './identifiers.js'
 import type { Instant } from './instants.js'
-import { type Finding, hasWildcard, notFound, type Question, type TrustSource } from './questions.js'
+import {
+  type Finding,
+  hasWildcard,
+  notFound,
+  type Question,
+  type TrustSource,
+} from './questions.js'
 import { indexKey } from './rows.js'
 import { Expansion } from './wildcards.js'
 

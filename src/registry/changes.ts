@@ -19,6 +19,7 @@ import {
   presentOf,
   stretchAt,
   termOf,
+  termsOf,
   timelineOf,
   withdrawalsOf,
 } from './timeline.js'
@@ -80,18 +81,31 @@ export function checkCredential(
   )
 }
 
-function termDraft(
-  ledger: Ledger,
-  { validFrom, validUntil, reason }: GrantInput | RecognitionInput,
-): Pick<Draft, 'effectiveAt' | 'reason'> & { subject: string } {
+function checkTerm(ledger: Ledger, { validFrom, validUntil }: GrantInput | RecognitionInput): void {
   const from = validFrom ?? ledger.now
   if (typeof validUntil === 'number' && validUntil <= from) {
     throw invalidField('validUntil', `must be after validFrom (${iso(from)})`)
   }
-  return { subject: ledger.newId(), effectiveAt: iso(from), reason }
+}
+
+function termDraft(
+  ledger: Ledger,
+  { validFrom, reason }: GrantInput | RecognitionInput,
+): Pick<Draft, 'effectiveAt' | 'reason'> & { subject: string } {
+  return { subject: ledger.newId(), effectiveAt: iso(validFrom ?? ledger.now), reason }
 }
 
 export async function grant(ledger: Ledger, issuer: Issuer, input: GrantInput): Promise<Subject> {
+  checkTerm(ledger, input)
+  return recordGrant(ledger, issuer, input)
+}
+
+/** Also takes a term of no length, for a grant that is known only to have ended. */
+export async function recordGrant(
+  ledger: Ledger,
+  issuer: Issuer,
+  input: GrantInput,
+): Promise<Subject> {
   checkCredential(issuer, input, ledger.namespace)
   const { credentialId, schemaId = null, format, task } = input
   const data = { credentialId, schemaId, format, task, validUntil: isoOrNull(input.validUntil) }
@@ -101,6 +115,7 @@ export async function grant(ledger: Ledger, issuer: Issuer, input: GrantInput): 
 }
 
 export async function recognize(ledger: Ledger, input: RecognitionInput): Promise<Subject> {
+  checkTerm(ledger, input)
   const { entityId, action, resource } = input
   const data = { entityId, action, resource, validUntil: isoOrNull(input.validUntil) }
   const draft = termDraft(ledger, input)
@@ -131,7 +146,12 @@ export function altersTimeline(subject: Subject, change: Change): boolean {
   return !isDeepStrictEqual(timelineOf(subject.changes), timelineOf([...subject.changes, change]))
 }
 
-function withdrawalOf(subject: Subject, type: Withdrawal, input: ChangeInput, now: Instant): Change {
+function withdrawalOf(
+  subject: Subject,
+  type: Withdrawal,
+  input: ChangeInput,
+  now: Instant,
+): Change {
   return { type, at: input.effectiveAt ?? presentOf(subject, now) }
 }
 
@@ -182,17 +202,25 @@ export async function reinstate(
   throw new RegistryError('conflict', 'not-withdrawn', message)
 }
 
-export async function renew(ledger: Ledger, subject: Subject, input: RenewalInput): Promise<Subject> {
+export async function renew(
+  ledger: Ledger,
+  subject: Subject,
+  input: RenewalInput,
+): Promise<Subject> {
   const at = presentOf(subject, ledger.now)
   const withdrawal = withdrawalsOf(subject.changes).find((each) => covers(each, at))
   if (withdrawal) {
     const message = `this ${subject.kind} is ${withdrawal.status}, which a renewal does not lift; reinstate it first`
     throw new RegistryError('conflict', 'withdrawn', message)
   }
-  const terms = timelineOf(subject.changes.filter((change) => 'until' in change))
-  const earliest = Math.max(at, terms.findLast((each) => each.status === 'valid')?.from ?? at)
+  const earliest = Math.max(at, termsOf(subject.changes).at(-1)?.from ?? at)
   if (input.validUntil !== null && input.validUntil <= earliest) {
     throw invalidField('validUntil', `must be after ${iso(earliest)}`)
   }
-  return recordChange(ledger, subject, { type: 'renewed', at, until: input.validUntil }, input.reason)
+  return recordChange(
+    ledger,
+    subject,
+    { type: 'renewed', at, until: input.validUntil },
+    input.reason,
+  )
 }

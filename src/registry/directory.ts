@@ -48,7 +48,11 @@ export async function recognitionsOf(
 ): Promise<Recognition[]> {
   const keys = issuerKeys(entityId, namespace)
   if (keys.length === 0) return []
-  const rows = await db.selectFrom('recognitions').selectAll().where('entity_key', 'in', keys).execute()
+  const rows = await db
+    .selectFrom('recognitions')
+    .selectAll()
+    .where('entity_key', 'in', keys)
+    .execute()
   return rows.map(recognitionFrom)
 }
 
@@ -92,14 +96,21 @@ export class Directory {
     if (q) {
       const pattern = `%${searchForm(q).replace(/[!%_]/g, '!$&')}%`
       const spelled = (await this.findIssuer(q))?.seq ?? 0
-      query = query.where(sql<boolean>`(search_text like ${pattern} escape '!' or seq = ${spelled})`)
+      query = query.where(
+        sql<boolean>`(search_text like ${pattern} escape '!' or seq = ${spelled})`,
+      )
     }
     if (status) {
       const now = this.clock()
-      query = query.where(sql<boolean>`exists (select 1 from stretches where issuer_seq = issuers.seq
+      query =
+        query.where(sql<boolean>`exists (select 1 from stretches where issuer_seq = issuers.seq
         and status = ${status} and starts_at <= ${now} and ends_at > ${now})`)
     }
-    const rows = await query.orderBy('sort_name').orderBy('seq').limit(limit + 1).execute()
+    const rows = await query
+      .orderBy('sort_name')
+      .orderBy('seq')
+      .limit(limit + 1)
+      .execute()
     const page = pageOf(rows.map(issuerFrom), limit, (issuer) => issuer.seq)
     return { ...page, items: await this.withAuthorizations(this.db, page.items) }
   }
@@ -153,7 +164,10 @@ export class Directory {
 
   async recognitions({ limit, cursor = 0 }: PageInput): Promise<Page<Recognition>> {
     const query = this.db.selectFrom('recognitions').selectAll().where('seq', '>', cursor)
-    const rows = await query.orderBy('seq').limit(limit + 1).execute()
+    const rows = await query
+      .orderBy('seq')
+      .limit(limit + 1)
+      .execute()
     return pageOf(rows.map(recognitionFrom), limit, (each) => each.seq)
   }
 
@@ -168,7 +182,10 @@ export class Directory {
       query = query.where('issuer', '=', found.did)
     }
     if (cursor !== undefined) query = query.where('seq', order === 'asc' ? '>' : '<', cursor)
-    const rows = await query.orderBy('seq', order).limit(limit + 1).execute()
+    const rows = await query
+      .orderBy('seq', order)
+      .limit(limit + 1)
+      .execute()
     return pageOf(rows.map(eventFrom), limit, (event) => event.seq)
   }
 }

@@ -65,6 +65,19 @@ function complaintOf(issue: z.core.$ZodRawIssue): string | undefined {
   return undefined
 }
 
+/** Each field at fault, with its complaint. */
+export function complaintsOf(
+  schema: z.ZodType,
+  input: unknown,
+): [field: string, complaint: string][] {
+  return (schema.safeParse(input, { error: complaintOf }).error?.issues ?? []).map((issue) => {
+    const path = [...issue.path]
+    if (issue.code === 'unrecognized_keys') path.push(issue.keys[0]?.slice(0, 100) ?? '')
+    const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`))
+    return [steps.join('').replace(/^\./, ''), issue.message]
+  })
+}
+
 /** Parses with a schema, or throws an error that names the first field at fault. */
 export function parseFields<Schema extends z.ZodType>(
   schema: Schema,
@@ -74,12 +87,6 @@ export function parseFields<Schema extends z.ZodType>(
   const parsed = schema.safeParse(input)
   if (parsed.success) return parsed.data
   // Parsing again with our wording keeps the cost of an error map off the path that succeeds.
-  const issue = schema.safeParse(input, { error: complaintOf }).error?.issues[0]
-  const path = [...(issue?.path ?? [])]
-  if (issue?.code === 'unrecognized_keys') path.push(issue.keys[0]?.slice(0, 100) ?? '')
-  const field = path
-    .map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`))
-    .join('')
-    .replace(/^\./, '')
-  throw invalidField(field || whole, issue?.message ?? 'is not valid')
+  const [[field, complaint] = ['', 'is not valid']] = complaintsOf(schema, input)
+  throw invalidField(field || whole, complaint)
 }

@@ -1,5 +1,4 @@
 import { hash } from 'node:crypto'
-import { setImmediate } from 'node:timers/promises'
 import { type Db, readMeta } from './database/database.js'
 import type { Tables } from './database/tables.js'
 import { iso } from './instants.js'
@@ -74,19 +73,5 @@ export function eventFrom(row: Tables['events']): RegistryEvent {
     reason: row.reason,
     data: JSON.parse(row.data),
     hash: row.hash,
-  }
-}
-
-/** Every stored event in order, a page at a time, letting other work run in between. */
-export async function* eventPages(db: Db): AsyncGenerator<Tables['events'][]> {
-  let after = Number.MIN_SAFE_INTEGER
-  while (true) {
-    const query = db.selectFrom('events').selectAll().where('seq', '>', after)
-    const rows = await query.orderBy('seq').limit(500).execute()
-    const last = rows.at(-1)
-    if (!last) return
-    yield rows
-    after = last.seq
-    await setImmediate()
   }
 }

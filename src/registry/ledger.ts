@@ -1,5 +1,6 @@
 import { v7 as orderedUuid } from 'uuid'
 import { type Database, type Db, writeMeta } from './database/database.js'
+import { recognitionsOf } from './directory.js'
 import { invalidField, quote, RegistryError, unknownIssuer, unknownSubject } from './errors.js'
 import { type EventBody, eventRow, type Head, nextHead, type RegistryEvent } from './events.js'
 import { credentialName, issuerKey } from './identifiers.js'
@@ -11,7 +12,6 @@ import {
   issuerAfter,
   subjectAfter,
 } from './projection.js'
-import { recognitionsOf } from './directory.js'
 import { type Revision, WorkingSet } from './working-set.js'
 
 export interface LedgerSettings {
@@ -25,7 +25,9 @@ export interface LedgerSettings {
   onRevisions(revisions: Revision[]): Promise<void>
 }
 
-export type Draft = Pick<EventBody, 'type'> & { [Key in keyof EventBody]?: EventBody[Key] | undefined }
+export type Draft = Pick<EventBody, 'type'> & {
+  [Key in keyof EventBody]?: EventBody[Key] | undefined
+}
 
 /**
  * One transaction on the history. Issuers and grants change only by `append`, which keeps them
@@ -37,6 +39,7 @@ export class Ledger {
   readonly namespace: string | undefined
   head: Head
   known: WorkingSet
+  onAppend: (event: RegistryEvent) => void = () => {}
   private unsaved: RegistryEvent[] = []
 
   constructor(private readonly settings: LedgerSettings) {
@@ -89,6 +92,17 @@ export class Ledger {
     if (kind === 'authorization' || kind === 'recognition') await this.applyToSubject(kind, event)
     this.head = head
     this.unsaved.push(event)
+    this.onAppend(event)
+  }
+
+  /** Fetches in bulk what appending these events will look up. */
+  async preload(events: EventBody[]): Promise<void> {
+    await this.known.loadSubjects(events.flatMap((event) => event.subject ?? []))
+    await this.known.loadFor(
+      events.flatMap(({ issuer: did, data: { credentialId } }) =>
+        did === null ? [] : { did, credentialId },
+      ),
+    )
   }
 
   /** Writes what has been appended, and frees the memory it took. The transaction goes on. */
@@ -129,7 +143,9 @@ export class Ledger {
     }
     if (!id || (await this.known.subject(id))) throw invalidField('subject', 'must be a new id')
     const granted =
-      kind === 'authorization' ? await this.newAuthorization(event) : await this.newRecognition(event)
+      kind === 'authorization'
+        ? await this.newAuthorization(event)
+        : await this.newRecognition(event)
     this.known.putSubject(undefined, granted)
   }
 

@@ -4,6 +4,10 @@ import type { Change } from './timeline.js'
 export const TASKS = ['issuance', 'verification'] as const
 export type Task = (typeof TASKS)[number]
 
+/** Each role may do all that those before it may. */
+export const ROLES = ['reader', 'editor', 'owner'] as const
+export type Role = (typeof ROLES)[number]
+
 /** In the order of their codes on the wire, 1 to 3. */
 export const FORMATS = ['anoncreds', 'json-ld', 'jwt'] as const
 

@@ -6,6 +6,7 @@ import { RegistryError } from './errors.js'
 import { parseHead } from './events.js'
 import type { Clock } from './instants.js'
 import { Ledger } from './ledger.js'
+import { Outbox } from './outbox.js'
 
 /** The registry: `answers` and `directory` read it, and `change` is the only way to write it. */
 export class Registry {
@@ -36,7 +37,9 @@ export class Registry {
           .executeTakeFirstOrThrow()
         const now = this.clock()
         const head = parseHead(locked.value)
-        const onRevisions = async (): Promise<void> => {}
+        const outbox = new Outbox(database, db, now)
+        await outbox.announceDue()
+        const onRevisions = outbox.announce
         const ledger = new Ledger({ database, db, head, actor, now, namespace, onRevisions })
         const result = await work(ledger)
         await ledger.flush()

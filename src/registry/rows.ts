@@ -50,7 +50,13 @@ type GrantColumns = Pick<
 >
 
 function grantColumns({ seq, id, changes, changedAt, changedSeq }: Subject): GrantColumns {
-  return { seq, id, changes: JSON.stringify(changes), changed_at: changedAt, changed_seq: changedSeq }
+  return {
+    seq,
+    id,
+    changes: JSON.stringify(changes),
+    changed_at: changedAt,
+    changed_seq: changedSeq,
+  }
 }
 
 export function authorizationRow(authorization: Authorization): Tables['authorizations'] {

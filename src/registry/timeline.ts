@@ -33,7 +33,8 @@ interface Withdrawal extends Span {
   status: 'revoked' | 'terminated'
 }
 
-function termsOf(changes: readonly Change[]): Span[] {
+/** The periods granted, whether or not they were withdrawn. */
+export function termsOf(changes: readonly Change[]): Span[] {
   const terms: Span[] = []
   for (const change of changes) {
     if (change.type !== 'granted' && change.type !== 'renewed') continue

@@ -48,7 +48,9 @@ export async function* standingsByIssuer(
     const last = seqs.at(-1)
     if (last === undefined) return
     const rows = await selectAuthorizations(database.reader)
-      .where((where) => where.or([where('credential_key', '=', key), where('schema_key', '=', key)]))
+      .where((where) =>
+        where.or([where('credential_key', '=', key), where('schema_key', '=', key)]),
+      )
       .where(database.among('issuer_seq', seqs))
       .execute()
     const byIssuer = new Map(seqs.map((seq): [number, Held[]] => [seq, []]))
@@ -125,7 +127,9 @@ export class Expansion {
     const name = credentialName(pattern)
     if (!name) return
     const anyIssuer = question.issuer.trim() === '*'
-    for await (const held of anyIssuer ? this.ofAnyIssuer(name.key) : this.ofIssuer(question.issuer)) {
+    for await (const held of anyIssuer
+      ? this.ofAnyIssuer(name.key)
+      : this.ofIssuer(question.issuer)) {
       this.examine()
       const { credentialId, format, task, party } = held
       if (task !== question.task || (question.format ?? format) !== format) continue

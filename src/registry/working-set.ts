@@ -46,7 +46,7 @@ export class WorkingSet {
     private readonly namespace: string | undefined,
   ) {}
 
-  async loadIssuers(identifiers: string[]): Promise<void> {
+  private async loadIssuers(identifiers: string[]): Promise<void> {
     const keys = identifiers
       .flatMap((identifier) => issuerKeys(identifier, this.namespace))
       .filter((key) => !this.issuerByKey.has(key))
@@ -73,7 +73,11 @@ export class WorkingSet {
     if (ids.length === 0) return
     const wanted = this.database.among('id', ids)
     const authorizations = await selectAuthorizations(this.db).where(wanted).execute()
-    const recognitions = await this.db.selectFrom('recognitions').selectAll().where(wanted).execute()
+    const recognitions = await this.db
+      .selectFrom('recognitions')
+      .selectAll()
+      .where(wanted)
+      .execute()
     for (const id of ids) this.subjectById.set(id, undefined)
     for (const row of authorizations) this.subjectById.set(row.id, authorizationFrom(row))
     for (const row of recognitions) this.subjectById.set(row.id, recognitionFrom(row))
@@ -84,7 +88,18 @@ export class WorkingSet {
     return this.subjectById.get(id)
   }
 
-  async loadHoldings(holdings: Holding[]): Promise<void> {
+  /** The issuers named, and what they hold of the credentials named. */
+  async loadFor(wanted: { did: string; credentialId: unknown }[]): Promise<void> {
+    await this.loadIssuers(wanted.map((each) => each.did))
+    const holdings: Holding[] = []
+    for (const { did, credentialId } of wanted) {
+      const issuer = await this.issuer(did)
+      if (issuer && typeof credentialId === 'string') holdings.push({ issuer, credentialId })
+    }
+    await this.loadHoldings(holdings)
+  }
+
+  private async loadHoldings(holdings: Holding[]): Promise<void> {
     const pairs: [number, string][] = []
     for (const { issuer, credentialId } of holdings) {
       const key = holdingKey(issuer.seq, credentialId)

@@ -31,7 +31,11 @@ export async function isReachable(database: Database): Promise<boolean> {
 }
 
 export async function readMeta(db: Db, name: string): Promise<string | undefined> {
-  const row = await db.selectFrom('meta').select('value').where('name', '=', name).executeTakeFirst()
+  const row = await db
+    .selectFrom('meta')
+    .select('value')
+    .where('name', '=', name)
+    .executeTakeFirst()
   return row?.value
 }
 

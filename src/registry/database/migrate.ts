@@ -1,10 +1,12 @@
 import { type Migration, Migrator, sql } from 'kysely'
 import * as registry from '../../../migrations/0001-registry.js'
+import * as operations from '../../../migrations/0002-operations.js'
 import { RegistryError } from '../errors.js'
 import type { Database, Db } from './database.js'
 
 const MIGRATIONS: Record<string, Migration> = {
   '0001-registry': registry,
+  '0002-operations': operations,
 }
 
 async function appliedMigrations(db: Db): Promise<string[]> {

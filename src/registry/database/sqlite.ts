@@ -44,7 +44,7 @@ export async function openSqlite(path: string, readonly = false): Promise<Databa
     // In WAL mode anything less lets a power cut take back the last commits.
     writing.pragma('synchronous = FULL')
     writing.pragma('fullfsync = ON')
-    writing.pragma('secure_delete = FAST')
+    writing.pragma('secure_delete = ON')
     writing.pragma('journal_size_limit = 16777216')
   }
   const reading = path === IN_MEMORY ? writing : new Sqlite(path, { readonly: true })
@@ -93,5 +93,19 @@ export function copySqlite(from: string, to: string): void {
     source.prepare('vacuum into ?').run(to)
   } finally {
     source.close()
+  }
+}
+
+/** Whether another process has the file open: only a sole user may leave WAL mode. */
+export function isInUse(path: string): boolean {
+  const connection = new Sqlite(path, { fileMustExist: true, timeout: 0 })
+  try {
+    connection.pragma('journal_mode = DELETE')
+    return false
+  } catch (error) {
+    if (error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY') return true
+    throw error
+  } finally {
+    connection.close()
   }
 }

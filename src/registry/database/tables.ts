@@ -1,4 +1,4 @@
-import type { Task } from '../model.js'
+import type { Role, Task } from '../model.js'
 import type { Status } from '../timeline.js'
 
 // Instants are milliseconds, lists are JSON text and bytes are base64, in both databases alike.
@@ -64,7 +64,54 @@ export interface Tables {
     pending: number
   }
 
-  agent_keys: { id: string; public_key: string; sealed_secret: string }
+  tokens: {
+    seq: number
+    id: string
+    name: string
+    role: Role
+    digest: string
+    expires_at: number | null
+    revoked_at: number | null
+    created_at: number
+  }
+  sessions: { digest: string; token_digest: string; expires_at: number }
+  webhooks: { seq: number; id: string; url: string; sealed_secret: string; created_at: number }
+  deliveries: {
+    seq: number
+    id: string
+    webhook_id: string
+    payload: string
+    state: 'pending' | 'delivered' | 'failed'
+    /** Failures since it was queued or last replayed. */
+    failures: number
+    attempts: string
+    due_at: number
+  }
+  publications: {
+    number: number
+    version: string
+    published_at: number
+    digests: string
+    /** The history, settings and time up to which this version is known to be current. */
+    head_seq: number
+    settings: string
+    stale_at: number
+  }
+  publication_parts: { number: number; document: string; part: number; gzip: string }
+  applications: {
+    seq: number
+    id: string
+    link_digest: string
+    state: 'waiting' | 'approved' | 'rejected'
+    request: string
+    challenge: string
+    created_at: number
+    proven_at: number | null
+    decided_at: number | null
+    reason: string | null
+  }
+
+  agent_keys: { id: string; sealed_seed: string }
   agent_records: { key: string; type: string; created_at: number; value: string; tags: string }
   agent_tags: { digest: string; record_key: string }
   retired_connections: { id: string; connection_id: string; retired_at: number }

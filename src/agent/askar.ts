@@ -1,0 +1,54 @@
+import { createRequire } from 'node:module'
+import { resolve } from 'node:path'
+import type { AskarModuleConfigStoreOptions } from '@credo-ts/askar'
+import { RegistryError } from '../registry/errors.js'
+import type { Wallet } from './wallet.js'
+
+const BINDING = '@openwallet-foundation/askar-nodejs'
+const require = createRequire(import.meta.url)
+
+type Askar = ConstructorParameters<typeof import('@credo-ts/askar').AskarModule>[0]['askar']
+
+/**
+ * The binding and Credo load different releases of `askar-shared`. The binding must be registered
+ * with Credo's too, and its errors recast in Credo's class, by which Credo tells "not found".
+ */
+function loadBinding(): Askar {
+  let binding: { askarNodeJS: Askar; AskarError: new () => Error }
+  try {
+    binding = require(BINDING)
+    binding.askarNodeJS.version()
+  } catch (cause) {
+    const message = `--wallet askar needs Askar's native library: run "npm install ${BINDING}@0.6.0" with internet access, or add --ignore-scripts and set LIB_ASKAR_PATH to a folder that holds libaries_askar`
+    throw new RegistryError('unavailable', 'askar-missing', message, { cause })
+  }
+  const shared = createRequire(require.resolve('@credo-ts/askar/package.json'))(
+    '@openwallet-foundation/askar-shared',
+  )
+  Object.setPrototypeOf(binding.AskarError.prototype, shared.AskarError.prototype)
+  shared.registerAskar({ askar: binding.askarNodeJS })
+  return binding.askarNodeJS
+}
+
+function storeAt(location: string, key: string): AskarModuleConfigStoreOptions {
+  if (!/^postgres(ql)?:/.test(location)) {
+    return { id: 'agent', key, database: { type: 'sqlite', config: { path: resolve(location) } } }
+  }
+  const { host, pathname, username, password } = new URL(location)
+  const credentials = {
+    account: decodeURIComponent(username),
+    password: decodeURIComponent(password),
+  }
+  const database = { type: 'postgres', config: { host }, credentials } as const
+  return { id: `${pathname.slice(1)}_askar`, key, database }
+}
+
+/** Fails at once if the native library is missing. `location` is a file or a PostgreSQL URL. */
+export async function loadAskar(): Promise<(location: string, key: string) => Wallet> {
+  const askar = loadBinding()
+  // Only now: importing it fixes the registration it sees.
+  const { AskarModule } = await import('@credo-ts/askar')
+  return (location, key) => ({
+    modules: { askar: new AskarModule({ askar, store: storeAt(location, key) }) },
+  })
+}

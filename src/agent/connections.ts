@@ -1,0 +1,81 @@
+import { DidRepository, Kms } from '@credo-ts/core'
+import { type DidCommConnectionRecord, DidCommDidExchangeState } from '@credo-ts/didcomm'
+import { z } from 'zod'
+import { unknownSubject } from '../registry/errors.js'
+import type { PageInput } from '../registry/inputs.js'
+import type { Instant } from '../registry/instants.js'
+import { type Page, pageOf } from '../registry/model.js'
+import type { RunningAgent } from './agent.js'
+
+const HANDSHAKE_LIFETIME_MS = 60 * 60_000
+
+export const connectionView = z.object({
+  id: z.string(),
+  label: z.string().nullable().describe("The peer's own word for itself; nothing vouches for it"),
+  theirDid: z.string().nullable(),
+  state: z.string(),
+  createdAt: z.string(),
+})
+export type ConnectionView = z.output<typeof connectionView>
+
+export function viewConnection(record: DidCommConnectionRecord): ConnectionView {
+  const { id, theirLabel, theirDid = null, state, createdAt } = record
+  const label = theirLabel?.slice(0, 200).toWellFormed() ?? null
+  return { id, label, theirDid, state, createdAt: createdAt.toISOString() }
+}
+
+export class Connections {
+  constructor(
+    private readonly agent: RunningAgent,
+    /** Called before a connection is removed, so that no cache goes on serving it. */
+    private readonly retire: (id: string) => Promise<void>,
+  ) {}
+
+  async list({ limit, cursor: offset = 0 }: PageInput): Promise<Page<ConnectionView>> {
+    const found = await this.agent.didcomm.connections.findAllByQuery(
+      {},
+      { limit: limit + 1, offset },
+    )
+    return pageOf(found.map(viewConnection), limit, () => offset + limit)
+  }
+
+  async get(id: string): Promise<DidCommConnectionRecord> {
+    const connection = await this.agent.didcomm.connections.findById(id)
+    if (!connection) throw unknownSubject('connection', id)
+    return connection
+  }
+
+  /** Removes the connection with the DIDs and keys that only it used. */
+  async remove(connection: DidCommConnectionRecord): Promise<void> {
+    const { context, didcomm } = this.agent
+    const { id, did, theirDid, outOfBandId } = connection
+    await this.retire(id)
+    await didcomm.connections.deleteById(id)
+
+    const dids = context.resolve(DidRepository)
+    const shared = theirDid && (await didcomm.connections.findAllByQuery({ theirDid })).length > 0
+    const ours = did?.startsWith('did:peer:') ? await dids.findCreatedDid(context, did) : null
+    const theirs = theirDid && !shared ? await dids.findReceivedDid(context, theirDid) : null
+    for (const record of [ours, theirs]) if (record) await dids.delete(context, record)
+    for (const keyId of new Set(ours?.keys?.map((key) => key.kmsKeyId))) {
+      await context.resolve(Kms.KeyManagementApi).deleteKey({ keyId })
+    }
+    const invitation = outOfBandId ? await didcomm.oob.findById(outOfBandId) : null
+    // Credo makes one of these for each request to our DID.
+    if (invitation?.outOfBandInvitation.id.startsWith('did:'))
+      await didcomm.oob.deleteById(invitation.id)
+  }
+
+  /** Anyone may answer the invitation, so handshakes that never finish must not pile up. */
+  async prune(now: Instant): Promise<void> {
+    const { RequestReceived, ResponseSent, Abandoned } = DidCommDidExchangeState
+    const unfinished = await this.agent.didcomm.connections.findAllByQuery(
+      { $or: [RequestReceived, ResponseSent, Abandoned].map((state) => ({ state })) },
+      { limit: 2000 },
+    )
+    for (const connection of unfinished) {
+      if (connection.createdAt.getTime() < now - HANDSHAKE_LIFETIME_MS)
+        await this.remove(connection)
+    }
+  }
+}

@@ -1,0 +1,79 @@
+import {
+  DidCommHandshakeProtocol,
+  type DidCommOutOfBandRecord,
+  DidCommOutOfBandRepository,
+  DidCommOutOfBandState,
+} from '@credo-ts/didcomm'
+import { type Db, readMeta, writeMeta } from '../registry/database/database.js'
+import type { JsonObject } from '../registry/json.js'
+import type { RunningAgent } from './agent.js'
+
+export interface Invitation {
+  message: JsonObject
+  /** Holds the whole invitation, so it can be used without fetching anything. */
+  url: string
+}
+
+export function endpointsOf(publicUrl: string): string[] {
+  return [`${publicUrl}/didcomm`, `${publicUrl.replace(/^http/, 'ws')}/didcomm`]
+}
+
+/** The multi-use invitation. It is read from the database each time, as any instance may rotate it. */
+export class StandingInvitation {
+  constructor(
+    private readonly agent: RunningAgent,
+    private readonly db: Db,
+    private readonly publicUrl: string,
+    private readonly label: string,
+  ) {}
+
+  /** Makes the invitation at first start, and follows a change of public URL or name after. */
+  async provision(writer: Db): Promise<void> {
+    const record = await this.record()
+    if (!record) return writeMeta(writer, 'invitation', await this.create())
+    const endpoints = endpointsOf(this.publicUrl)
+    Object.assign(record.outOfBandInvitation, { label: this.label })
+    for (const [index, service] of record.outOfBandInvitation.getInlineServices().entries()) {
+      service.serviceEndpoint = endpoints[index] ?? service.serviceEndpoint
+    }
+    await this.save(record)
+  }
+
+  async current(): Promise<Invitation> {
+    const invitation = (await this.record())?.outOfBandInvitation
+    if (!invitation) throw new Error('the wallet has lost the invitation')
+    const message = invitation.toJSON()
+    const encoded = Buffer.from(JSON.stringify(message)).toString('base64url')
+    return { message, url: `${this.publicUrl}/invitation?oob=${encoded}` }
+  }
+
+  /** Returns the record id of a new invitation, which is not yet the standing one. */
+  async create(): Promise<string> {
+    const record = await this.agent.didcomm.oob.createInvitation({
+      label: this.label,
+      multiUseInvitation: true,
+      handshakeProtocols: [
+        DidCommHandshakeProtocol.DidExchange,
+        DidCommHandshakeProtocol.Connections,
+      ],
+    })
+    return record.id
+  }
+
+  /** Closes an invitation to new connections. Those made from it stay. */
+  async close(id: string): Promise<void> {
+    const record = await this.agent.didcomm.oob.getById(id)
+    record.state = DidCommOutOfBandState.Done
+    await this.save(record)
+  }
+
+  private async record(): Promise<DidCommOutOfBandRecord | null> {
+    const id = await readMeta(this.db, 'invitation')
+    return id === undefined ? null : this.agent.didcomm.oob.findById(id)
+  }
+
+  private save(record: DidCommOutOfBandRecord): Promise<void> {
+    const { context } = this.agent
+    return context.resolve(DidCommOutOfBandRepository).update(context, record)
+  }
+}

@@ -1,0 +1,80 @@
+import { randomBytes } from 'node:crypto'
+import { setTimeout } from 'node:timers/promises'
+import { ANYWHERE } from './agent/address-rule.js'
+import { startAgent } from './agent/agent.js'
+import { OutboundClient } from './agent/outbound-client.js'
+import { builtinWallet } from './agent/wallet.js'
+import { Started } from './chores.js'
+import { openDatabase } from './registry/database/open.js'
+import { IN_MEMORY } from './registry/database/sqlite.js'
+import { Vault } from './registry/vault.js'
+import type { QueryOptions, TrustAnswer, TrustQuestion } from './trust-input/answer.js'
+import { TrustInputModule } from './trust-input/module.js'
+import { TrustInputApi } from './trust-input/requestor.js'
+
+export type {
+  QueryOptions,
+  Receipt,
+  ReceiptCheck,
+  Status,
+  TrustAnswer,
+  TrustInputErrorCode,
+  TrustQuestion,
+  TrustResult,
+} from './trust-input/index.js'
+export { ProblemReportError, TrustInputError, verifyReceipt } from './trust-input/index.js'
+
+export interface RegistryClient {
+  query(questions: TrustQuestion | TrustQuestion[], options?: QueryOptions): Promise<TrustAnswer>
+  list(pattern: TrustQuestion, options?: QueryOptions): Promise<TrustAnswer>
+  checkPresentation(presentation: unknown, options?: QueryOptions): Promise<TrustAnswer>
+  close(): Promise<void>
+}
+
+export interface ConnectOptions {
+  /** The name the registry's operator sees. */
+  label?: string | undefined
+  /** For connecting, and for each query that sets none. 10,000 by default. */
+  timeoutMs?: number | undefined
+}
+
+/** Connects to a registry with an agent of its own, which lives in memory and opens no port. */
+export function connect(
+  invitationUrl: string,
+  options: ConnectOptions = {},
+): Promise<RegistryClient> {
+  return Started.during(async (started) => {
+    const { timeoutMs } = options
+    const database = await openDatabase(IN_MEMORY)
+    started.add(() => database.close())
+    // The caller chose this registry, which may well be on a private network. Each query has its
+    // own time limit, and the largest response is 10,000 items of two long identifiers.
+    const limits = { timeoutMs: 600_000, maxReplyBytes: 64 * 1024 * 1024 }
+    const outbound = new OutboundClient({ allowed: ANYWHERE, ...limits })
+    const agent = await startAgent({
+      wallet: builtinWallet(database, new Vault(randomBytes(32))),
+      outbound,
+      endpoints: [],
+      modules: { trustInput: new TrustInputModule() },
+      // A reply that cannot be used shows as the query's own error or time-out.
+      onFailure: () => {},
+    })
+    started.add(agent.stop)
+    started.add(() => outbound.close())
+
+    const api = agent.context.resolve(TrustInputApi)
+    const id = await api.connect(invitationUrl, options)
+    // Hanging up lets the registry forget keys that die with this process. It is only a courtesy.
+    started.add(() => {
+      const hungUp = agent.didcomm.connections.hangup({ connectionId: id }).catch(() => {})
+      return Promise.race([hungUp, setTimeout(1000, undefined, { ref: false })])
+    })
+    return {
+      query: (questions, own) => api.query(id, questions, { timeoutMs, ...own }),
+      list: (pattern, own) => api.list(id, pattern, { timeoutMs, ...own }),
+      checkPresentation: (presented, own) =>
+        api.checkPresentation(id, presented, { timeoutMs, ...own }),
+      close: started.stop,
+    }
+  })
+}

@@ -1,0 +1,54 @@
+import { randomUUID } from 'node:crypto'
+import {
+  chmodSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
+import { join } from 'node:path'
+import { messageOf, RegistryError } from './registry/errors.js'
+
+export const SECRET_FILES = ['admin-token', 'wallet-key'] as const
+type Kept = (typeof SECRET_FILES)[number] | 'server-url'
+
+export class DataFolder {
+  constructor(readonly path: string) {}
+
+  file(name: Kept | 'registry.db' | 'issuer.db' | 'askar.db' | 'mail'): string {
+    return join(this.path, name)
+  }
+
+  create(): void {
+    try {
+      mkdirSync(this.path, { recursive: true, mode: 0o700 })
+      chmodSync(this.path, 0o700)
+    } catch (cause) {
+      const message = `--data-dir cannot be used: ${messageOf(cause)}`
+      throw new RegistryError('invalid', 'bad-setting', message, { cause })
+    }
+  }
+
+  read(name: Kept): string | undefined {
+    if (!existsSync(this.file(name))) return undefined
+    const value = readFileSync(this.file(name), 'utf8').trim()
+    if (value || name === 'server-url') return value || undefined
+    throw new RegistryError('invalid', 'bad-setting', `${this.file(name)} is empty; restore it`)
+  }
+
+  /** Keeps `fresh` unless a value is there already. Two processes starting together agree on one. */
+  keep(name: Kept, fresh: string): string {
+    const draft = `${this.file(name)}.${randomUUID()}`
+    writeFileSync(draft, `${fresh}\n`, { mode: 0o600, flush: true })
+    try {
+      linkSync(draft, this.file(name))
+    } catch (error) {
+      if (!existsSync(this.file(name))) throw error
+    } finally {
+      rmSync(draft)
+    }
+    return this.read(name) ?? fresh
+  }
+}

@@ -1,0 +1,67 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { z } from 'zod'
+import { messageOf, parseFields, RegistryError } from '../registry/errors.js'
+import { line } from '../registry/inputs.js'
+
+const term = z.object({ name: line(100), uri: line(2048), description: line(500).optional() })
+const conferred = z.strictObject({
+  grant: z.array(z.string()).default([]),
+  duties: z.array(z.string()).default([]),
+})
+
+/** What the registry writes into each document itself. */
+const GENERATED = [
+  '@context',
+  'version',
+  'last_updated',
+  'docs_uri',
+  'data_uri',
+  'version_uri',
+  'rules',
+]
+
+/** `framework.json`. Members not named here are published as they are. */
+const template = z
+  .looseObject({
+    name: line(200),
+    description: line(2000),
+    schemas: z.array(z.object({ id: line(2048), name: line(200) })).default([]),
+    privileges: z.array(term).default([]),
+    duties: z.array(term).default([]),
+    roles: z.strictObject({ issuer: conferred, verifier: conferred.optional() }),
+  })
+  .superRefine((framework, context) => {
+    for (const member of GENERATED.filter((name) => name in framework)) {
+      context.addIssue({
+        code: 'custom',
+        path: [member],
+        message: 'is set by the registry; remove it',
+      })
+    }
+    const defined = [...framework.privileges, ...framework.duties].map((each) => each.name)
+    for (const [role, { grant, duties }] of Object.entries(framework.roles)) {
+      for (const name of [...grant, ...duties].filter((each) => !defined.includes(each))) {
+        const message = `names "${name}", which is not among the privileges or duties`
+        context.addIssue({ code: 'custom', path: ['roles', role], message })
+      }
+    }
+  })
+
+export interface Framework {
+  template: z.output<typeof template>
+  /** `framework.md`: the rules for people, in Markdown. */
+  text: string
+}
+
+export function loadFramework(folder: string): Framework {
+  const read = (name: string): string =>
+    readFileSync(join(folder, name), 'utf8').replace(/^\ufeff/, '')
+  try {
+    const parsed = parseFields(template, JSON.parse(read('framework.json')), 'framework.json')
+    return { template: parsed, text: read('framework.md').replace(/\r\n/g, '\n') }
+  } catch (cause) {
+    const message = `--framework needs a folder with a valid framework.json and framework.md: ${messageOf(cause)}`
+    throw new RegistryError('invalid', 'bad-setting', message, { cause })
+  }
+}

@@ -1,0 +1,202 @@
+import { hash } from 'node:crypto'
+import { setImmediate } from 'node:timers/promises'
+import { isDeepStrictEqual } from 'node:util'
+import { gunzipSync, gzipSync } from 'node:zlib'
+import { type Db, inSnapshot } from '../registry/database/database.js'
+import type { Tables } from '../registry/database/tables.js'
+import { quote, RegistryError } from '../registry/errors.js'
+import { readHead } from '../registry/events.js'
+import type { Registry } from '../registry/registry.js'
+import { type Signer, signCompact } from '../registry/signatures.js'
+import { type DocumentName, type Edition, frameOf, type Publisher, SECTIONS } from './documents.js'
+import { type Draft, draftOf } from './draft.js'
+import { type Digests, digestsOf, nextVersion } from './versions.js'
+
+export type Publication = Tables['publications']
+
+const PREVIOUS_LISTED = 100
+/** Signing needs the whole document in memory several times over. */
+const MAX_SIGNED_BYTES = 48 * 1024 * 1024
+const GRANTS = 'grants'
+
+function latestIn(db: Db, count: number): Promise<Publication[]> {
+  return db.selectFrom('publications').selectAll().orderBy('number', 'desc').limit(count).execute()
+}
+
+/**
+ * The versions of the governance documents. One is published when a document is asked for and its
+ * content is no longer that of the last, so what is served is never behind the registry.
+ */
+export class Publications {
+  private readonly db: Db
+  private readonly settings: string
+  private turn: Promise<unknown> = Promise.resolve()
+  private signing: Promise<unknown> = Promise.resolve()
+  private lastSigned: { number: number; jwt: string } | undefined
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly publisher: Publisher,
+    private readonly signer: Signer,
+  ) {
+    this.db = registry.database.reader
+    this.settings = hash('sha256', JSON.stringify([publisher, registry.namespace]))
+  }
+
+  async current(): Promise<Publication> {
+    const [{ seq }, now] = [await readHead(this.db), this.registry.clock()]
+    const fresh = async (): Promise<Publication | undefined> => {
+      const [latest] = await latestIn(this.db, 1)
+      const holds =
+        latest?.settings === this.settings && latest.head_seq >= seq && now < latest.stale_at
+      return holds ? latest : undefined
+    }
+    let publication = await fresh()
+    while (!publication) {
+      const attempt = this.turn.then(async () => (await fresh()) ?? this.publish())
+      this.turn = attempt.catch(() => {})
+      publication = await attempt
+    }
+    return publication
+  }
+
+  async version(version: string): Promise<Publication> {
+    const query = this.db.selectFrom('publications').selectAll().where('version', '=', version)
+    const publication = await query.executeTakeFirst()
+    if (publication) return publication
+    throw new RegistryError(
+      'unknown',
+      'unknown-version',
+      `version ${quote(version)} was never published`,
+    )
+  }
+
+  /** A document's bytes, exactly as they were first published. */
+  async *read({ number }: Pick<Publication, 'number'>, document: string): AsyncGenerator<Buffer> {
+    for (let part = 0; ; part++) {
+      const row = await this.db
+        .selectFrom('publication_parts')
+        .select('gzip')
+        .where('number', '=', number)
+        .where('document', '=', document)
+        .where('part', '=', part)
+        .executeTakeFirst()
+      if (!row) return
+      yield gunzipSync(Buffer.from(row.gzip, 'base64'))
+      await setImmediate()
+    }
+  }
+
+  /** The CTE document as a JWT. Ed25519 is deterministic, so a version's bytes never change. */
+  signed(publication: Publication): Promise<string> {
+    const sign = async (): Promise<string> => {
+      if (this.lastSigned?.number === publication.number) return this.lastSigned.jwt
+      const payload = await this.whole(publication, 'cte.json', MAX_SIGNED_BYTES)
+      // An old version keeps the author it was published under, should the public URL have moved.
+      const { did }: { did: string } = JSON.parse(publication.digests)
+      const kid = did + this.signer.kid.slice(this.signer.did.length)
+      const jwt = await signCompact({ ...this.signer, kid }, 'JWT', payload)
+      this.lastSigned = { number: publication.number, jwt }
+      return jwt
+    }
+    const jwt = this.signing.then(sign)
+    this.signing = jwt.then(
+      () => {},
+      () => {},
+    )
+    return jwt
+  }
+
+  private async whole(
+    publication: Publication,
+    document: string,
+    limit = Infinity,
+  ): Promise<Buffer> {
+    const parts: Buffer[] = []
+    let size = 0
+    for await (const part of this.read(publication, document)) {
+      size += part.length
+      if (size > limit) {
+        const message = `this version is larger than the ${limit} bytes that can be signed; read cte.json`
+        throw new RegistryError('conflict', 'too-large-to-sign', message)
+      }
+      parts.push(part)
+    }
+    return Buffer.concat(parts)
+  }
+
+  /** Undefined if another instance published first, perhaps from a later state than ours. */
+  private async publish(): Promise<Publication | undefined> {
+    const { registry, publisher, settings } = this
+    const { earlier, head, now, draft } = await inSnapshot(registry.database, async (db) => {
+      const earlier = await latestIn(db, PREVIOUS_LISTED)
+      const now = Math.max(registry.clock(), earlier[0]?.published_at ?? 0)
+      return {
+        earlier,
+        now,
+        head: await readHead(db),
+        draft: await draftOf(registry, db, publisher, now),
+      }
+    })
+    const [latest] = earlier
+    const digests = { ...digestsOf(publisher, draft.contentDigest), did: publisher.did }
+    const checked = { head_seq: head.seq, settings, stale_at: draft.staleAt }
+    const unchanged = latest?.digests === JSON.stringify(digests)
+    const version = !latest || unchanged ? '1.0.0' : await this.versionAfter(latest, digests, draft)
+
+    return registry.change('clock', async ({ db }) => {
+      if (!isDeepStrictEqual((await latestIn(db, 1))[0], latest)) return undefined
+      if (latest && unchanged) {
+        await db
+          .updateTable('publications')
+          .set(checked)
+          .where('number', '=', latest.number)
+          .execute()
+        return { ...latest, ...checked }
+      }
+      const number = (latest?.number ?? 0) + 1
+      const row = {
+        number,
+        version,
+        published_at: now,
+        digests: JSON.stringify(digests),
+        ...checked,
+      }
+      const previous = earlier.map((each) => each.version)
+      await db.insertInto('publications').values(row).execute()
+      await db
+        .deleteFrom('publication_parts')
+        .where('number', '=', number - 1)
+        .where('document', '=', GRANTS)
+        .execute()
+      await this.store(db, draft, { number, version, publishedAt: now, previous })
+      return row
+    })
+  }
+
+  private async versionAfter(latest: Publication, digests: Digests, draft: Draft): Promise<string> {
+    const grants = new Float64Array(new Uint8Array(await this.whole(latest, GRANTS)).buffer)
+    const before = { digests: JSON.parse(latest.digests), grants }
+    return nextVersion(latest.version, before, { digests, grants: draft.grants })
+  }
+
+  private async store(db: Db, draft: Draft, edition: Edition): Promise<void> {
+    const partsOf = (name: DocumentName): Buffer[] =>
+      frameOf(name, this.publisher, edition).flatMap((piece, index) => {
+        const section = SECTIONS[name][index]
+        return [gzipSync(piece), ...((section && draft.parts.get(section)) ?? [])]
+      })
+    const documents = {
+      'governance.json': partsOf('governance.json'),
+      'cte.json': partsOf('cte.json'),
+      [GRANTS]: [gzipSync(draft.grants, { level: 0 })],
+    }
+    for (const [document, parts] of Object.entries(documents)) {
+      for (const [part, bytes] of parts.entries()) {
+        const row = { number: edition.number, document, part, gzip: bytes.toString('base64') }
+        await db.insertInto('publication_parts').values(row).execute()
+        await setImmediate()
+      }
+    }
+  }
+}

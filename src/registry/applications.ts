@@ -1,0 +1,209 @@
+import { randomUUID } from 'node:crypto'
+import { z } from 'zod'
+import { addIssuer, checkCredential, grant } from './changes.js'
+import { type Db, readMeta, writeMeta } from './database/database.js'
+import type { Tables } from './database/tables.js'
+import { resolveDid } from './did-documents.js'
+import { RegistryError, unknownSubject } from './errors.js'
+import { issuerKey } from './identifiers.js'
+import {
+  credentialFields,
+  didField,
+  emailField,
+  instantField,
+  issuerFields,
+  type PageInput,
+  reasonField,
+} from './inputs.js'
+import { iso, isoOrNull } from './instants.js'
+import type { Ledger } from './ledger.js'
+import { type Page, pageOf } from './model.js'
+import type { Send } from './outbound.js'
+import type { Registry } from './registry.js'
+import { verifyCompact } from './signatures.js'
+import { newSecret } from './tokens.js'
+import type { Vault } from './vault.js'
+
+const MAX_WAITING = 1000
+export const APPLICATION_STATES = ['waiting', 'approved', 'rejected'] as const
+
+export const applicationInput = z.object({
+  did: didField,
+  name: issuerFields.name,
+  website: issuerFields.website,
+  email: emailField,
+  ...credentialFields,
+})
+export const approvalInput = z.strictObject({
+  reason: reasonField.nullish(),
+  validUntil: instantField.nullish(),
+})
+export const rejectionInput = z.strictObject({ reason: reasonField })
+
+export const applicationView = applicationInput.extend({
+  id: z.string(),
+  state: z.enum(APPLICATION_STATES),
+  createdAt: z.string(),
+  challenge: z.string(),
+  controlProvenAt: z.string().nullable(),
+  decidedAt: z.string().nullable(),
+  reason: z.string().nullable(),
+})
+export type Application = z.output<typeof applicationView>
+
+function applicationFrom({
+  id,
+  state,
+  challenge,
+  reason,
+  ...row
+}: Tables['applications']): Application {
+  const [controlProvenAt, decidedAt] = [isoOrNull(row.proven_at), isoOrNull(row.decided_at)]
+  const times = { createdAt: iso(row.created_at), controlProvenAt, decidedAt }
+  return { id, state, ...JSON.parse(row.request), ...times, challenge, reason }
+}
+
+async function find(db: Db, column: 'id' | 'link_digest', value: string): Promise<Application> {
+  const query = db.selectFrom('applications').selectAll().where(column, '=', value)
+  const row = await query.executeTakeFirst()
+  if (row) return applicationFrom(row)
+  throw column === 'id'
+    ? unknownSubject('application', value)
+    : new RegistryError('unknown', 'unknown-application', 'no application is at this link')
+}
+
+/** Requests to be listed. One touches no issuer or authorization until it is approved. */
+export class Applications {
+  private readonly db: Db
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly vault: Vault,
+    private readonly send: Send,
+  ) {
+    this.db = registry.database.reader
+  }
+
+  async areOpen(): Promise<boolean> {
+    return (await readMeta(this.db, 'applications')) === 'open'
+  }
+
+  setOpen(actor: string, open: boolean): Promise<void> {
+    return this.registry.change(actor, async (ledger) => {
+      await writeMeta(ledger.db, 'applications', open ? 'open' : 'closed')
+      await ledger.record({ type: open ? 'applications.opened' : 'applications.closed' })
+    })
+  }
+
+  async requireOpen(): Promise<void> {
+    if (await this.areOpen()) return
+    throw new RegistryError(
+      'unknown',
+      'applications-closed',
+      'this registry is not taking applications',
+    )
+  }
+
+  async countWaiting(): Promise<number> {
+    const query = this.db.selectFrom('applications').select('seq').where('state', '=', 'waiting')
+    return (await query.execute()).length
+  }
+
+  /** Returns the secret of the applicant's link. */
+  async submit(request: z.output<typeof applicationInput>, registryDid: string): Promise<string> {
+    await this.requireOpen()
+    const known = await this.registry.directory.findIssuer(request.did)
+    checkCredential(known ?? { did: request.did, aliases: [] }, request, this.registry.namespace)
+    if ((await this.countWaiting()) >= MAX_WAITING) {
+      const message = 'too many applications are waiting; try again another day'
+      throw new RegistryError('too-many', 'rate-limited', message, { retryAfterSeconds: 86_400 })
+    }
+    const [id, link] = [randomUUID(), newSecret()]
+    await this.registry.change('applicant', async ({ db, now }) => {
+      const latest = db.selectFrom('applications').select('seq').orderBy('seq', 'desc').limit(1)
+      const row = {
+        seq: ((await latest.executeTakeFirst())?.seq ?? 0) + 1,
+        id,
+        link_digest: this.vault.digest('application', link),
+        state: 'waiting' as const,
+        request: JSON.stringify(request),
+        challenge: `Application ${id} to ${registryDid}`,
+        created_at: now,
+      }
+      await db.insertInto('applications').values(row).execute()
+    })
+    return link
+  }
+
+  get(id: string): Promise<Application> {
+    return find(this.db, 'id', id)
+  }
+
+  atLink(link: string): Promise<Application> {
+    return find(this.db, 'link_digest', this.vault.digest('application', link))
+  }
+
+  /** Takes a compact JWS of the challenge, made with a key of the applicant's DID. */
+  async proveControl({ id, did, challenge }: Application, jws: string): Promise<void> {
+    const document = await resolveDid(issuerKey(did) ?? did, this.send)
+    const signed = await verifyCompact(jws, document, {
+      purposes: ['authentication', 'assertionMethod'],
+    })
+    if (signed.trim() !== challenge) {
+      throw new RegistryError('invalid', 'bad-signature', 'the signed text is not this challenge')
+    }
+    const row = this.registry.database.writer.updateTable('applications').where('id', '=', id)
+    await row.set({ proven_at: this.registry.clock() }).execute()
+  }
+
+  async list(
+    filter: PageInput & { state?: Application['state'] | undefined },
+  ): Promise<Page<Application>> {
+    const { state, limit, cursor = Number.MAX_SAFE_INTEGER } = filter
+    let query = this.db.selectFrom('applications').selectAll().where('seq', '<', cursor)
+    if (state) query = query.where('state', '=', state)
+    const rows = await query
+      .orderBy('seq', 'desc')
+      .limit(limit + 1)
+      .execute()
+    const page = pageOf(rows, limit, (row) => row.seq)
+    return { ...page, items: page.items.map(applicationFrom) }
+  }
+
+  approve(actor: string, id: string, input: z.output<typeof approvalInput>): Promise<Application> {
+    return this.registry.change(actor, async (ledger) => {
+      const application = await this.decide(ledger, id, 'approved', input.reason)
+      const { did, name, website, email, credentialId, schemaId, format, task } = application
+      // A stranger's form never rewrites the details of an issuer that is already listed.
+      const issuer =
+        (await ledger.known.issuer(did)) ?? (await addIssuer(ledger, { did, name, website, email }))
+      await grant(ledger, issuer, { credentialId, schemaId, format, task, ...input })
+      return application
+    })
+  }
+
+  reject(actor: string, id: string, reason: string): Promise<Application> {
+    return this.registry.change(actor, (ledger) => this.decide(ledger, id, 'rejected', reason))
+  }
+
+  private async decide(
+    ledger: Ledger,
+    id: string,
+    state: 'approved' | 'rejected',
+    reason: string | null = null,
+  ): Promise<Application> {
+    const { state: before, did, credentialId, controlProvenAt } = await find(ledger.db, 'id', id)
+    if (before !== 'waiting') {
+      throw new RegistryError(
+        'conflict',
+        'already-decided',
+        `this application is already ${before}`,
+      )
+    }
+    const row = ledger.db.updateTable('applications').where('id', '=', id)
+    await row.set({ state, reason, decided_at: ledger.now }).execute()
+    const data = { did, credentialId, controlProvenAt }
+    await ledger.record({ type: `application.${state}`, subject: id, reason, data })
+    return find(ledger.db, 'id', id)
+  }
+}

@@ -1,0 +1,32 @@
+export type JsonObject = Record<string, unknown>
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
+/** Undefined if the text is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text)
+  } catch {
+    return undefined
+  }
+}
+
+export function isDeeperThan(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return false
+  return levels === 0 || Object.values(value).some((inner) => isDeeperThan(inner, levels - 1))
+}
+
+/**
+ * Undefined unless the text is the one base64url spelling of its bytes, with or without padding.
+ * Node alone would skip stray characters and spare bits, and so read altered text as unaltered.
+ */
+export function decodeBase64url(text: unknown): Buffer<ArrayBuffer> | undefined {
+  if (typeof text !== 'string') return undefined
+  const bytes = Buffer.from(text, 'base64url')
+  const bare = bytes.toString('base64url')
+  return text === bare || text === bare.padEnd(Math.ceil(bare.length / 4) * 4, '=')
+    ? bytes
+    : undefined
+}

@@ -1,0 +1,95 @@
+import { setImmediate } from 'node:timers/promises'
+import { sql } from 'kysely'
+import { v7 as orderedUuid } from 'uuid'
+import { type Database, type Db, readMeta, writeMeta } from './database/database.js'
+import type { Tables } from './database/tables.js'
+import { type Instant, iso } from './instants.js'
+import type { Subject } from './model.js'
+import { authorizationFrom, recognitionFrom, selectAuthorizations } from './rows.js'
+import { presentOf, type Stretch, stretchAt } from './timeline.js'
+import { viewSubject } from './views.js'
+import type { Revision } from './working-set.js'
+
+interface Turn {
+  subject: Subject
+  at: Instant
+  before: Stretch | undefined
+}
+
+/** Stretches that the clock has reached and webhooks have not been told of, oldest first. */
+export function dueStretches(
+  db: Db,
+  now: Instant,
+  limit: number,
+): Promise<Pick<Tables['stretches'], 'subject_seq' | 'starts_at'>[]> {
+  return db
+    .selectFrom('stretches')
+    .select(['subject_seq', 'starts_at'])
+    .where('pending', '=', sql.lit(1))
+    .where('starts_at', '<=', now)
+    .orderBy('starts_at')
+    .limit(limit)
+    .execute()
+}
+
+/** Queues a delivery to each webhook for each change of status, in the change's own transaction. */
+export class Outbox {
+  constructor(
+    private readonly database: Database,
+    private readonly db: Db,
+    private readonly now: Instant,
+  ) {}
+
+  readonly announce = async (revisions: Revision[]): Promise<void> => {
+    const turns = revisions.map(({ before, after }) => {
+      const at = presentOf(after, this.now)
+      return { subject: after, at, before: before && stretchAt(before.changes, at) }
+    })
+    await this.queue(turns)
+  }
+
+  /** Runs before every change, so that a renewal cannot erase an expiry nobody has heard of. */
+  async announceDue(): Promise<void> {
+    const { database, db } = this
+    for (; ; await setImmediate()) {
+      const due = await dueStretches(db, this.now, 300)
+      if (due.length === 0) return
+      const seqs = due.map((row) => row.subject_seq)
+      const ours = selectAuthorizations(db).where(database.among('authorizations.seq', seqs))
+      const theirs = db.selectFrom('recognitions').selectAll().where(database.among('seq', seqs))
+      const subjects = new Map<number, Subject>()
+      for (const row of await ours.execute()) subjects.set(row.seq, authorizationFrom(row))
+      for (const row of await theirs.execute()) subjects.set(row.seq, recognitionFrom(row))
+
+      const turns: Turn[] = []
+      for (const { subject_seq: seq, starts_at: at } of due) {
+        const subject = subjects.get(seq)
+        if (subject) turns.push({ subject, at, before: stretchAt(subject.changes, at - 1) })
+        const stretch = db.updateTable('stretches').set({ pending: 0 })
+        await stretch.where('subject_seq', '=', seq).where('starts_at', '=', at).execute()
+      }
+      await this.queue(turns)
+    }
+  }
+
+  private async queue(turns: Turn[]): Promise<void> {
+    const webhooks = await this.db.selectFrom('webhooks').select('id').execute()
+    if (webhooks.length === 0) return
+    let seq = Number((await readMeta(this.db, 'deliveries')) ?? 0)
+    const rows: Tables['deliveries'][] = []
+    for (const { subject, at, before } of turns) {
+      const after = stretchAt(subject.changes, at)
+      if (after?.status === before?.status && after?.date === before?.date) continue
+      const view = viewSubject({ ...subject, changedAt: at }, at)
+      const type = `${subject.kind}.${view.status}`
+      for (const webhook of webhooks) {
+        const data = { ...view, previousStatus: before?.status ?? 'not-found', sequence: ++seq }
+        const payload = JSON.stringify({ type, timestamp: iso(at), data })
+        const fresh = { state: 'pending' as const, failures: 0, attempts: '[]', due_at: this.now }
+        rows.push({ seq, id: `msg_${orderedUuid()}`, webhook_id: webhook.id, payload, ...fresh })
+      }
+    }
+    await this.database.insertMany(this.db, 'deliveries', rows)
+    await writeMeta(this.db, 'deliveries', String(seq))
+  }
+}

@@ -1,0 +1,168 @@
+import { isDeepStrictEqual } from 'node:util'
+import { addIssuer, altersTimeline, recordChange, recordGrant, updateIssuer } from '../changes.js'
+import { quote, RegistryError } from '../errors.js'
+import { credentialName, isKnownAs, sameCredential } from '../identifiers.js'
+import { type Instant, iso } from '../instants.js'
+import type { Ledger } from '../ledger.js'
+import type { Authorization, Issuer, Subject } from '../model.js'
+import { type Change, presentOf, stretchNow, termsOf } from '../timeline.js'
+import { type Claim, cellError } from './claim.js'
+import { standingCells } from './export.js'
+import type { Listing, Notes } from './listing.js'
+
+type Grant = NonNullable<Claim['grant']>
+
+const REASON = 'imported'
+
+/** A grant's dates, checked against its status. */
+function termOf(grant: Grant, listing: Listing, now: Instant): Instant | undefined {
+  const { status, statusDate, validFrom } = grant
+  const until = grant.validUntil ?? (status === 'expired' ? statusDate : undefined) ?? undefined
+  if (status === 'expired' && (until ?? Infinity) > now) {
+    throw cellError(listing, 'status', 'needs a valid_until or status_date that has passed')
+  }
+  if (status === 'not-found' && validFrom === undefined) {
+    throw cellError(listing, 'status', 'means not yet begun, and needs a valid_from')
+  }
+  if (typeof validFrom === 'number' && (until ?? Infinity) < validFrom) {
+    throw cellError(listing, 'valid_until', 'is before valid_from')
+  }
+  return until
+}
+
+/** Brings the registry in line with each claim of one file. It never reinstates. */
+export class Merge {
+  /** Issuers' details that this file has set: the first row to give one decides it. */
+  private readonly described = new Map<number, string>()
+  /** The end that this file last gave each authorization. */
+  private readonly ends = new Map<number, Instant>()
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly notes: Notes,
+  ) {}
+
+  async apply(claim: Claim): Promise<void> {
+    const { ledger } = this
+    const { listing, grant } = claim
+    const until = grant && termOf(grant, listing, ledger.now)
+    const issuer = await this.issuer(claim)
+    if (!grant) {
+      return this.notes.warn(`${listing.place} lists an issuer and grants it nothing`, listing)
+    }
+    const withdrawal =
+      grant.status === 'revoked' || grant.status === 'terminated' ? grant.status : undefined
+    let subject: Subject | undefined = await this.existing(issuer, grant, listing)
+    if (subject) {
+      subject = await this.retime(subject, grant, until, listing, withdrawal !== undefined)
+    } else {
+      // With no start given, nothing is claimed about the past: an ended grant was never valid.
+      const ended = withdrawal ? grant.statusDate : undefined
+      const validFrom =
+        grant.validFrom ?? Math.min(ledger.now, until ?? Infinity, ended ?? Infinity)
+      subject = await recordGrant(ledger, issuer, {
+        ...grant,
+        validFrom,
+        validUntil: until,
+        reason: REASON,
+      })
+      this.ends.set(subject.seq, until ?? Infinity)
+    }
+    if (!withdrawal) return
+    const change = { type: withdrawal, at: grant.statusDate ?? presentOf(subject, ledger.now) }
+    if (altersTimeline(subject, change)) await recordChange(ledger, subject, change, REASON)
+  }
+
+  private async issuer({ issuer: given, listing }: Claim): Promise<Issuer> {
+    const { ledger } = this
+    const known = await ledger.known.issuer(given.did)
+    const name = given.name ?? given.did.slice(0, 200)
+    const issuer = known ?? (await addIssuer(ledger, { ...given, name, reason: REASON }))
+
+    const patch: { name?: string; website?: string; email?: string } = {}
+    let described = this.described.get(issuer.seq) ?? ''
+    for (const field of ['name', 'website', 'email'] as const) {
+      const value = given[field]
+      if (!value) continue
+      if (!described.includes(field.charAt(0))) {
+        described += field.charAt(0)
+        patch[field] = value
+      } else if (value !== issuer[field]) {
+        this.notes.warn(
+          `${field} in ${listing.place} differs from an earlier one, which is kept`,
+          listing,
+        )
+      }
+    }
+    this.described.set(issuer.seq, described)
+    const added = (given.aliases ?? []).filter(
+      (alias) => !isKnownAs(issuer, alias, ledger.namespace),
+    )
+    if (Object.keys(patch).length + added.length === 0) return issuer
+    await updateIssuer(ledger, issuer, {
+      ...patch,
+      aliases: [...issuer.aliases, ...added],
+      reason: REASON,
+    })
+    return ledger.issuer(issuer.did)
+  }
+
+  private async existing(
+    issuer: Issuer,
+    grant: Grant,
+    listing: Listing,
+  ): Promise<Authorization | undefined> {
+    const twin = await this.ledger.twinOf(issuer, grant)
+    if (!twin) return undefined
+    const [ours, theirs] = [credentialName(twin.credentialId), credentialName(grant.credentialId)]
+    if (!ours || !theirs || !sameCredential(ours, theirs, issuer, this.ledger.namespace))
+      return undefined
+    if (grant.schemaId && grant.schemaId !== twin.schemaId) {
+      this.notes.warn(
+        `schema_id in ${listing.place} is not imported: a grant's schema is fixed`,
+        listing,
+      )
+    }
+    return twin
+  }
+
+  /** Moves the end of an authorization that is already there, or adds a later period to it. */
+  private async retime(
+    subject: Subject,
+    { validFrom }: Grant,
+    until: Instant | undefined,
+    listing: Listing,
+    withdraws: boolean,
+  ): Promise<Subject> {
+    const now = presentOf(subject, this.ledger.now)
+    const earlier = this.ends.get(subject.seq)
+    this.ends.set(subject.seq, until ?? Infinity)
+    if (
+      earlier !== undefined &&
+      earlier !== (until ?? Infinity) &&
+      (validFrom ?? -Infinity) < earlier
+    ) {
+      const message = `${listing.place} repeats ${quote(listing.cells.credential_id ?? 'the credential')} for this issuer with another end; list it once, or its periods in order`
+      throw new RegistryError('invalid', 'bad-row', message)
+    }
+    const status = stretchNow(subject, now)?.status
+    if (status === 'revoked' || status === 'terminated') {
+      const message = `${listing.place} stays ${status}: only reinstating lifts that`
+      if (!withdraws) this.notes.warn(message, listing)
+      return subject
+    }
+    const exported = standingCells(subject, now)
+    const stated = [validFrom, until].map((at) => (typeof at === 'number' ? iso(at) : ''))
+    if (isDeepStrictEqual(stated, [exported.valid_from, exported.valid_until])) return subject
+
+    const last = termsOf(subject.changes).at(-1) ?? { from: now, until: now }
+    const follows = typeof validFrom === 'number' && validFrom >= last.until
+    // An empty end never lengthens a grant, and a period before the last one is history.
+    if (!follows && (until === undefined || until <= last.from)) return subject
+    const at = follows ? validFrom : Math.min(now, until ?? now)
+    const change: Change = { type: 'renewed', at, until: until ?? null }
+    return altersTimeline(subject, change)
+      ? recordChange(this.ledger, subject, change, REASON)
+      : subject
+  }
+}

@@ -1,0 +1,107 @@
+import { randomBytes, randomUUID } from 'node:crypto'
+import { z } from 'zod'
+import type { Tables } from './database/tables.js'
+import { RegistryError, unknownSubject } from './errors.js'
+import { type PageInput, webUrlField } from './inputs.js'
+import { iso } from './instants.js'
+import { type Page, pageOf } from './model.js'
+import type { Registry } from './registry.js'
+import type { Vault } from './vault.js'
+
+const MAX_WEBHOOKS = 20
+
+export const webhookInput = z.strictObject({ url: webUrlField })
+export const webhookView = z.object({ id: z.string(), url: z.string(), createdAt: z.string() })
+export const deliveryView = z.object({
+  id: z.string(),
+  state: z.enum(['pending', 'delivered', 'failed']),
+  nextAttemptAt: z.string().nullable(),
+  attempts: z.array(z.object({ at: z.string(), outcome: z.string() })),
+  payload: z.looseObject({ type: z.string(), timestamp: z.string() }),
+})
+export type WebhookView = z.output<typeof webhookView>
+export type DeliveryView = z.output<typeof deliveryView>
+
+function viewWebhook({ id, url, created_at: createdAt }: Tables['webhooks']): WebhookView {
+  return { id, url, createdAt: iso(createdAt) }
+}
+
+function viewDelivery({ id, state, ...row }: Tables['deliveries']): DeliveryView {
+  const nextAttemptAt = state === 'pending' ? iso(row.due_at) : null
+  const [attempts, payload] = [JSON.parse(row.attempts), JSON.parse(row.payload)]
+  return { id, state, nextAttemptAt, attempts, payload }
+}
+
+export class Webhooks {
+  constructor(
+    private readonly registry: Registry,
+    private readonly vault: Vault,
+  ) {}
+
+  add(actor: string, url: string): Promise<WebhookView & { secret: string }> {
+    return this.registry.change(actor, async (ledger) => {
+      if ((await ledger.db.selectFrom('webhooks').select('id').execute()).length >= MAX_WEBHOOKS) {
+        const message = `there are already ${MAX_WEBHOOKS} webhooks; remove one first`
+        throw new RegistryError('conflict', 'too-many-webhooks', message, { field: 'url' })
+      }
+      const [id, secret] = [randomUUID(), randomBytes(32)]
+      // The path or credentials of a URL can be a secret, and every reader sees the history.
+      await ledger.record({
+        type: 'webhook.added',
+        subject: id,
+        data: { origin: new URL(url).origin },
+      })
+      const sealed = this.vault.seal(secret)
+      const row = { seq: ledger.head.seq, id, url, sealed_secret: sealed, created_at: ledger.now }
+      await ledger.db.insertInto('webhooks').values(row).execute()
+      return { ...viewWebhook(row), secret: `whsec_${secret.toString('base64')}` }
+    })
+  }
+
+  remove(actor: string, id: string): Promise<void> {
+    return this.registry.change(actor, async (ledger) => {
+      const gone = await ledger.db.deleteFrom('webhooks').where('id', '=', id).executeTakeFirst()
+      if (!gone.numDeletedRows) throw unknownSubject('webhook', id)
+      await ledger.db.deleteFrom('deliveries').where('webhook_id', '=', id).execute()
+      await ledger.record({ type: 'webhook.removed', subject: id })
+    })
+  }
+
+  async list(): Promise<Page<WebhookView>> {
+    const query = this.registry.database.reader.selectFrom('webhooks').selectAll().orderBy('seq')
+    return { items: (await query.execute()).map(viewWebhook), nextCursor: null }
+  }
+
+  async get(id: string): Promise<WebhookView> {
+    const webhook = (await this.list()).items.find((each) => each.id === id)
+    if (!webhook) throw unknownSubject('webhook', id)
+    return webhook
+  }
+
+  /** Newest first. */
+  async deliveries(id: string, page: PageInput): Promise<Page<DeliveryView>> {
+    await this.get(id)
+    const rows = await this.registry.database.reader
+      .selectFrom('deliveries')
+      .selectAll()
+      .where('webhook_id', '=', id)
+      .where('seq', '<', page.cursor ?? Number.MAX_SAFE_INTEGER)
+      .orderBy('seq', 'desc')
+      .limit(page.limit + 1)
+      .execute()
+    const { items, nextCursor } = pageOf(rows, page.limit, (row) => row.seq)
+    return { items: items.map(viewDelivery), nextCursor }
+  }
+
+  async replay(id: string, deliveryId: string): Promise<DeliveryView> {
+    const row = await this.registry.database.writer
+      .updateTable('deliveries')
+      .set({ state: 'pending', failures: 0, due_at: this.registry.clock() })
+      .where('webhook_id', '=', id)
+      .where('id', '=', deliveryId)
+      .returningAll()
+      .executeTakeFirst()
+    if (!row) throw unknownSubject('delivery', deliveryId)
+    return viewDelivery(row)
+  }
+}

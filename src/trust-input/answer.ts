@@ -1,0 +1,163 @@
+import { z } from 'zod'
+import { messageOf, parseFields, quote } from '../registry/errors.js'
+import { credentialName, matchesWildcard } from '../registry/identifiers.js'
+import { parseInstant } from '../registry/instants.js'
+import type { JsonObject } from '../registry/json.js'
+import { formatName, TASKS, type Task } from '../registry/model.js'
+import { hasWildcard, type Question } from '../registry/questions.js'
+import type { Status } from '../registry/timeline.js'
+import { TrustInputError } from './errors.js'
+import { formatCode, MAX_QUERY_ITEMS, type ResponseItem, statusName } from './wire.js'
+
+// The requestor's side of the wire: writing a query, and holding a response against it.
+
+export interface TrustQuestion {
+  issuer: string
+  credentialId: string
+  /** `anoncreds`, `json-ld`, `jwt` or another name. Any format, if absent. */
+  format?: string | undefined
+  asOf?: Date | undefined
+}
+
+export interface QueryOptions {
+  /** `issuance` by default. */
+  task?: Task | undefined
+  /** For every question that has no `asOf` of its own. */
+  asOf?: Date | undefined
+  includeGovernance?: boolean | undefined
+  includeProof?: boolean | undefined
+  comment?: string | undefined
+  /** 10,000 by default. */
+  timeoutMs?: number | undefined
+}
+
+export interface TrustResult extends TrustQuestion {
+  status: Status
+  statusDate?: Date | undefined
+}
+
+export interface TrustAnswer {
+  /** True only if every result is `valid`. */
+  valid: boolean
+  results: TrustResult[]
+  governance?: string | undefined
+  /** The signed receipt, for `verifyReceipt`. */
+  proof?: string | undefined
+}
+
+const asking = z.object({
+  task: z.enum(TASKS).default('issuance'),
+  asOf: z.date().optional(),
+  questions: z
+    .array(
+      z.strictObject({
+        issuer: z.string(),
+        credentialId: z.string(),
+        format: z.string().overwrite(formatName).optional(),
+        asOf: z.date().optional(),
+      }),
+    )
+    .min(1, 'must hold at least one question')
+    .max(MAX_QUERY_ITEMS, `must hold at most ${MAX_QUERY_ITEMS} questions`),
+})
+
+export function questionsFrom(
+  asked: TrustQuestion | TrustQuestion[],
+  options: Pick<QueryOptions, 'task' | 'asOf'>,
+): Question[] {
+  try {
+    const { questions, task, asOf } = parseFields(asking, { ...options, questions: [asked].flat() })
+    return questions.map(({ issuer, credentialId, format, asOf: own }) => {
+      return { issuer, credentialId, format, task, asOf: (own ?? asOf)?.getTime() }
+    })
+  } catch (cause) {
+    throw new TrustInputError('invalid-question', messageOf(cause), { cause })
+  }
+}
+
+export function queryOf(questions: Question[], options: QueryOptions): JsonObject {
+  return {
+    'trust-task': questions[0]?.task,
+    ...(options.includeGovernance && { 'include-governance': 'yes' }),
+    ...(options.includeProof && { 'include-proof': 'yes' }),
+    credentialmetadata: questions.map(({ credentialId, format, issuer, asOf }) => ({
+      'credential-id': credentialId,
+      ...(format !== undefined && { 'credential-format': formatCode(format) }),
+      'issuer-did': issuer,
+      ...(asOf !== undefined && { 'as-of': new Date(asOf).toISOString() }),
+    })),
+  }
+}
+
+export function invalidResponse(complaint: string): TrustInputError {
+  return new TrustInputError('invalid-response', `the registry's response ${complaint}`)
+}
+
+function isAbout(asked: string, credentialId: string): boolean {
+  if (!asked.includes('*')) return asked === credentialId
+  const [pattern = '', key = ''] = [asked, credentialId].map((id) => credentialName(id)?.key)
+  return matchesWildcard(asked.trim(), credentialId) || matchesWildcard(pattern, key)
+}
+
+function resultOf(question: Question, item: ResponseItem): TrustResult {
+  const credentialId = item['credential-id'] ?? item['credential-defn-id']
+  if (credentialId === undefined || !isAbout(question.credentialId, credentialId)) {
+    throw invalidResponse(`has an item for another credential than ${quote(question.credentialId)}`)
+  }
+  const issuer = item['issuer-did'] ?? question.issuer
+  if (issuer !== question.issuer && question.issuer.trim() !== '*') {
+    throw invalidResponse(`has an item for another issuer than ${quote(question.issuer)}`)
+  }
+  const sentFormat = item['credential-format']
+  const format = typeof sentFormat === 'string' ? formatName(sentFormat) : question.format
+  if (format !== (question.format ?? format)) throw invalidResponse('is about another format')
+
+  const echoed =
+    typeof item['as-of'] === 'string' ? (parseInstant(item['as-of']) ?? NaN) : undefined
+  if (echoed !== question.asOf) {
+    throw invalidResponse('does not echo the as-of time, so it may be about another time')
+  }
+  const status = statusName(item.status)
+  if (!status) throw invalidResponse(`has the unknown status ${quote(item.status)}`)
+  const date = item.status_date ? parseInstant(item.status_date) : undefined
+  return {
+    issuer,
+    credentialId,
+    ...(format !== undefined && { format }),
+    ...(echoed !== undefined && { asOf: new Date(echoed) }),
+    status,
+    ...(date !== undefined && { statusDate: new Date(date) }),
+  }
+}
+
+/** Throws unless the items answer exactly these questions, in order. */
+export function resultsOf(questions: Question[], items: ResponseItem[]): TrustResult[] {
+  const [only] = questions
+  if (only && questions.length === 1 && hasWildcard(only) && items.length > 0) {
+    return items.map((item) => resultOf(only, item))
+  }
+  return questions.map((question, position) => {
+    const item = items[position]
+    if (item && items.length === questions.length) return resultOf(question, item)
+    throw invalidResponse(`has ${items.length} items for ${questions.length} questions`)
+  })
+}
+
+/**
+ * RFC 0781's own fields do not say which issuer an item is about, and promise no order. That
+ * matters when one credential comes back with different statuses.
+ */
+export function isAmbiguous(items: ResponseItem[]): boolean {
+  const statusById = new Map<string | undefined, string>()
+  return items.some((item) => {
+    if (item['issuer-did']) return false
+    const id = item['credential-id'] ?? item['credential-defn-id']
+    const earlier = statusById.get(id) ?? item.status
+    statusById.set(id, item.status)
+    return earlier !== item.status
+  })
+}
+
+export function allValid(results: TrustResult[]): boolean {
+  return results.length > 0 && results.every((result) => result.status === 'valid')
+}

@@ -1,0 +1,36 @@
+export type TrustInputErrorCode =
+  /** The question or presentation cannot be asked about. Nothing was sent. */
+  | 'invalid-question'
+  | 'unreachable'
+  | 'timeout'
+  /** The registry sent a problem report. */
+  | 'problem-report'
+  /** The response does not answer what was asked. */
+  | 'invalid-response'
+  | 'invalid-receipt'
+
+/** No decision was reached. Treat it as "not valid". */
+export class TrustInputError extends Error {
+  override readonly name: string = 'TrustInputError'
+
+  constructor(
+    readonly code: TrustInputErrorCode,
+    message: string,
+    options?: ErrorOptions,
+  ) {
+    super(message, options)
+  }
+}
+
+export class ProblemReportError extends TrustInputError {
+  override readonly name: string = 'ProblemReportError'
+
+  constructor(
+    /** The report's own code, such as `too-many-items`. */
+    readonly problemCode: string,
+    explanation: string,
+    readonly field: string | undefined,
+  ) {
+    super('problem-report', `the registry reported ${problemCode}: ${explanation}`)
+  }
+}

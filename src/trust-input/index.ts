@@ -1,0 +1,6 @@
+export type { Status } from '../registry/timeline.js'
+export type { QueryOptions, TrustAnswer, TrustQuestion, TrustResult } from './answer.js'
+export { ProblemReportError, TrustInputError, type TrustInputErrorCode } from './errors.js'
+export { TrustInputModule } from './module.js'
+export { type Receipt, type ReceiptCheck, verifyReceipt } from './receipt.js'
+export type { TrustInputApi } from './requestor.js'

@@ -1,0 +1,72 @@
+import { RegistryError } from '../registry/errors.js'
+import { type Clock, iso } from '../registry/instants.js'
+import type { JsonObject } from '../registry/json.js'
+import type { TrustSource } from '../registry/questions.js'
+import { type Signer, signCompact } from '../registry/signatures.js'
+import { RECEIPT_TYPE } from './receipt.js'
+import { askedIn, PROBLEM_REPORT, parseQuery, RESPONSE, responseItem } from './wire.js'
+
+/** A message without its id and thread. */
+export interface Reply {
+  type: string
+  fields: JsonObject
+}
+
+/** The `trust-registry` role: from a query's thread and `query` member to its reply. */
+export type Respond = (threadId: string, query: unknown) => Promise<Reply>
+
+export interface ResponderSettings {
+  source: TrustSource
+  governanceUrl: string
+  signer: Signer
+  clock: Clock
+  onFailure(error: unknown): void
+}
+
+export function problemReport(code: string, en: string, field?: string): Reply {
+  const fields = {
+    description: { code, en },
+    ...(field !== undefined && { problem_items: [{ field }] }),
+  }
+  return { type: PROBLEM_REPORT, fields }
+}
+
+/** Both Credo's handler and the fast path reply through the function this returns. */
+export function responderOf(settings: ResponderSettings): Respond {
+  const { source, governanceUrl, signer, clock, onFailure } = settings
+
+  async function answer(thid: string, body: unknown): Promise<Reply> {
+    const query = parseQuery(body)
+    const now = clock()
+    const findings = await source.find(query.items, now)
+    const response = query.items.flatMap((item, position) =>
+      (findings[position] ?? []).map((finding) => responseItem(item, finding, query.namedDialect)),
+    )
+    const fields: JsonObject = { response }
+    if (query.includeGovernance) fields.governance = governanceUrl
+    if (query.includeProof) {
+      const iat = Math.floor(now / 1000)
+      const receipt = {
+        iss: signer.did,
+        iat,
+        time: iso(now),
+        thid,
+        query: askedIn(query),
+        response,
+      }
+      fields.proof = await signCompact(signer, RECEIPT_TYPE, JSON.stringify(receipt))
+    }
+    return { type: RESPONSE, fields }
+  }
+
+  return (threadId, body) =>
+    answer(threadId, body).catch((error: unknown) => {
+      if (error instanceof RegistryError)
+        return problemReport(error.code, error.message, error.field)
+      onFailure(error)
+      return problemReport(
+        'registry-unavailable',
+        'the registry cannot answer now; ask again later',
+      )
+    })
+}
