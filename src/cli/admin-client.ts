@@ -1,0 +1,85 @@
+import type { Command } from 'commander'
+import { z } from 'zod'
+import { DataFolder } from '../data-folder.js'
+import { messageOf, RegistryError } from '../registry/errors.js'
+import { isObject } from '../registry/json.js'
+import { badSetting, baseUrl, dataDirOption, parseFlags, secret, setting } from './settings.js'
+
+export function withAdminFlags(command: Command): Command {
+  return command
+    .addOption(
+      setting('url', 'url', 'the registry (default: the one that last ran on the data folder)'),
+    )
+    .addOption(dataDirOption())
+}
+
+export function refusalFrom(problem: unknown, fallback: string): RegistryError {
+  const { code, detail } = isObject(problem) ? problem : {}
+  return new RegistryError('invalid', String(code), typeof detail === 'string' ? detail : fallback)
+}
+
+/** The command's way to the admin API. */
+export class AdminClient {
+  private readonly url: string
+  private readonly token: string
+
+  constructor(command: Command) {
+    const { url, dataDir } = parseFlags(
+      z.object({ url: baseUrl.optional(), dataDir: z.string() }),
+      command,
+    )
+    const folder = new DataFolder(dataDir)
+    const token = secret('ADMIN_TOKEN') ?? folder.read('admin-token')
+    if (token === undefined) {
+      throw badSetting(
+        `no admin token in ${dataDir}: start the registry, give its --data-dir, or set TRUST_REGISTRY_ADMIN_TOKEN`,
+      )
+    }
+    this.token = token
+    this.url =
+      url ??
+      folder.read('server-url') ??
+      `http://127.0.0.1:${process.env.TRUST_REGISTRY_PORT || 3000}`
+  }
+
+  async fetch(path: string, init: RequestInit = {}): Promise<Response> {
+    const headers = { ...init.headers, authorization: `Bearer ${this.token}` }
+    const response = await fetch(`${this.url}/api/v1${path}`, {
+      ...init,
+      headers,
+      redirect: 'error',
+    }).catch((error: Error) => {
+      const message = `cannot reach the registry at ${this.url} (${messageOf(error.cause ?? error)}); is it running?`
+      throw new RegistryError('unavailable', 'unreachable', message)
+    })
+    if (response.ok) return response
+    throw refusalFrom(
+      await response.json().catch(() => undefined),
+      `the registry answered ${response.status}`,
+    )
+  }
+
+  async get<Schema extends z.ZodType>(path: string, schema: Schema): Promise<z.output<Schema>> {
+    return schema.parse(await (await this.fetch(path)).json())
+  }
+
+  async post<Schema extends z.ZodType>(
+    path: string,
+    body: object,
+    schema: Schema,
+  ): Promise<z.output<Schema>> {
+    const init = {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    }
+    return schema.parse(await (await this.fetch(path, init)).json())
+  }
+}
+
+export function queryString(values: Record<string, string | boolean | null | undefined>): string {
+  const given = Object.entries(values).flatMap(([name, value]) =>
+    value ? [[name, String(value)]] : [],
+  )
+  return `?${new URLSearchParams(given)}`
+}

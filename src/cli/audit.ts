@@ -1,0 +1,82 @@
+import type { Command } from 'commander'
+import { z } from 'zod'
+import { verifyDatabase } from '../registry/audit.js'
+import { openDatabase } from '../registry/database/open.js'
+import { didDocument, documentOfDidKey } from '../registry/did-documents.js'
+import { parseFields, RegistryError } from '../registry/errors.js'
+import type { Head } from '../registry/events.js'
+import { type SignedHead, signedHead, verifyHead } from '../registry/signed-head.js'
+import { isHistory, readHistory } from '../registry/transfer/history.js'
+import { readJson } from './files.js'
+import { registryFrom } from './query.js'
+import { badSetting, parseFlags, storageFlags } from './settings.js'
+import { existingFile, withStorageFlags } from './storage.js'
+import { say, warn } from './terminal.js'
+
+const auditFlags = storageFlags.extend({
+  head: z.string().optional(),
+  registry: z.string().optional(),
+})
+
+/** A did:web's signature can be checked offline only with its document. */
+async function checked(head: SignedHead, flag: string | undefined, what: string): Promise<Head> {
+  const registry = flag === undefined ? head.registry : registryFrom(flag)
+  const document =
+    typeof registry === 'string'
+      ? documentOfDidKey(registry)
+      : parseFields(didDocument, registry, '--registry')
+  if (!document && flag !== undefined)
+    throw badSetting('--registry must be a did:key, or the file of a DID document')
+  if (!document) {
+    warn(
+      `warning: the signature of ${what} was not checked; give the saved DID document as --registry`,
+    )
+    return head
+  }
+  const signed = await verifyHead(head, document)
+  say(`The signature of ${what} is by ${document.id}.`)
+  return signed
+}
+
+async function verify(path: string | undefined, command: Command): Promise<Head> {
+  const flags = parseFlags(auditFlags, command)
+  const savedHead =
+    flags.head === undefined ? undefined : parseFields(signedHead, readJson(flags.head), '--head')
+  const saved = savedHead && (await checked(savedHead, flags.registry, 'the saved head'))
+  if (path !== undefined && !path.endsWith('.db')) {
+    const document = readJson(path)
+    if (!isHistory(document)) throw badSetting(`${path} is not a JSON export of a registry`)
+    return checked((await readHistory(document, saved)).head, flags.registry, 'the export')
+  }
+  const database = await openDatabase(path ?? flags.databaseUrl ?? existingFile(flags.dataDir), {
+    readonly: true,
+  })
+  return verifyDatabase(database, saved).finally(() => database.close())
+}
+
+export function auditCommands(program: Command): void {
+  const audit = program.command('audit').description('check the history')
+  withStorageFlags(
+    audit
+      .command('verify [export]')
+      .description('check the database, or a JSON export; exits 1 if it was altered'),
+  )
+    .option('--head <file>', 'a head saved earlier from /audit/head')
+    .option('--registry <did-or-file>', 'who must have signed: a did:key, or a saved DID document')
+    .action(async (path: string | undefined, _flags: unknown, command: Command) => {
+      try {
+        const { seq, hash } = await verify(path, command)
+        say(`The history is intact: ${seq} events${hash && `, ending in ${hash}`}.`)
+      } catch (error) {
+        if (
+          !(
+            error instanceof RegistryError &&
+            ['history-altered', 'bad-signature'].includes(error.code)
+          )
+        )
+          throw error
+        warn(`FAILED: ${error.message}`)
+        process.exitCode = 1
+      }
+    })
+}

@@ -1,0 +1,190 @@
+import type { Command } from 'commander'
+import { z } from 'zod'
+import { quote, RegistryError } from '../registry/errors.js'
+import { credentialName } from '../registry/identifiers.js'
+import {
+  type AuthorizationView,
+  authorizationView,
+  type IssuerView,
+  issuerView,
+} from '../registry/views.js'
+import { AdminClient, queryString, withAdminFlags } from './admin-client.js'
+import { badSetting } from './settings.js'
+import { say, sayJson, sayTable } from './terminal.js'
+
+type Flags = Partial<
+  Record<
+    'name' | 'website' | 'email' | 'credential' | 'format' | 'schema' | 'task' | 'id',
+    string
+  > &
+    Record<'validFrom' | 'validUntil' | 'effectiveAt' | 'reason' | 'search' | 'status', string>
+> & { alias?: string[]; json?: boolean }
+
+function pathOf(did: string): string {
+  return `/issuers/${encodeURIComponent(did)}`
+}
+
+function sayIssuer(issuer: IssuerView, flags: Flags): void {
+  if (flags.json) return sayJson(issuer)
+  const { name, did, aliases, website, email, authorizations } = issuer
+  say(
+    `${name} (${[did, ...aliases].join(', ')})`,
+    ...[website, email].filter((each) => each !== null),
+  )
+  if (authorizations.length === 0) return say('No authorizations.')
+  sayTable(
+    ['CREDENTIAL', 'FORMAT', 'TASK', 'STATUS', 'SINCE', 'UNTIL', 'ID'],
+    authorizations.map(
+      ({ credentialId, format, task, status, statusDate = '-', validUntil, id }) => {
+        return [credentialId, format, task, status, statusDate, validUntil ?? '-', id]
+      },
+    ),
+  )
+}
+
+function grantFrom({
+  credential: credentialId,
+  schema,
+  task,
+  validFrom,
+  validUntil,
+  reason,
+  ...flags
+}: Flags): object {
+  if (credentialId === undefined) throw badSetting('give --credential, to say what is granted')
+  const format = flags.format ?? (credentialName(credentialId)?.indy && 'anoncreds')
+  if (!format) throw badSetting('give --format: anoncreds, json-ld or jwt')
+  return { credentialId, format, schemaId: schema, task, validFrom, validUntil, reason }
+}
+
+function withGrantFlags(command: Command): Command {
+  return command
+    .option('--credential <id>', 'the credential definition, schema or type')
+    .option('--format <name>', 'anoncreds (the default for Indy ids), json-ld or jwt')
+    .option('--schema <id>', "a credential definition's schema")
+    .option('--task <task>', 'issuance (the default) or verification')
+    .option('--valid-from <time>', 'default: now')
+    .option('--valid-until <time>', 'default: no end')
+    .option('--reason <text>', 'kept in the history')
+}
+
+/** The one authorization that the flags point to. Trust is never given back to several at once. */
+function chosen({ authorizations }: IssuerView, { id, credential }: Flags): AuthorizationView {
+  const [key, held] = [credential && credentialName(credential)?.key, authorizations]
+  const [only, other] = held.filter(
+    (each) =>
+      each.id === (id ?? each.id) &&
+      (!credential || credentialName(each.credentialId)?.key === key),
+  )
+  if (only && !other) return only
+  const message = only
+    ? 'this issuer has several such authorizations; choose one with --credential or --id'
+    : `this issuer has no authorization${(id ?? credential) ? ` ${quote(id ?? credential ?? '')}` : ''}`
+  throw new RegistryError('invalid', 'no-single-authorization', message)
+}
+
+function changeCommands(define: (signature: string, description: string) => Command): void {
+  const changes = [
+    ['revoke', "withdraw the authority's trust, from all its authorizations unless one is chosen"],
+    [
+      'terminate',
+      'record that the issuer withdrew, from all its authorizations unless one is chosen',
+    ],
+    ['reinstate', 'lift a revocation or termination'],
+    ['renew', 'set a new end'],
+  ] as const
+  for (const [verb, description] of changes) {
+    const command = define(`${verb} <did>`, description)
+      .option('--credential <id>', 'choose the authorization by its credential')
+      .option('--id <id>', 'choose the authorization by its id')
+      .option('--reason <text>', 'kept in the history')
+    if (verb === 'renew') command.requiredOption('--valid-until <time>', 'the new end, or "never"')
+    else command.option('--effective-at <time>', 'past or future; default: now')
+
+    command.action(async (did: string, flags: Flags) => {
+      const admin = new AdminClient(command)
+      const { reason, effectiveAt, validUntil } = flags
+      const body = { reason, effectiveAt, validUntil: validUntil === 'never' ? null : validUntil }
+      if (
+        (verb === 'revoke' || verb === 'terminate') &&
+        (flags.credential ?? flags.id) === undefined
+      ) {
+        return sayIssuer(await admin.post(`${pathOf(did)}/${verb}`, body, issuerView), flags)
+      }
+      const { id } = chosen(await admin.get(pathOf(did), issuerView), flags)
+      await admin.post(`/authorizations/${encodeURIComponent(id)}/${verb}`, body, authorizationView)
+      sayIssuer(await admin.get(pathOf(did), issuerView), flags)
+    })
+  }
+}
+
+async function list(flags: Flags, command: Command): Promise<void> {
+  const admin = new AdminClient(command)
+  const pageSchema = z.object({ items: z.array(issuerView), nextCursor: z.string().nullable() })
+  const issuers: IssuerView[] = []
+  let cursor: string | null = null
+  do {
+    const query = queryString({ q: flags.search, status: flags.status, limit: '1000', cursor })
+    const page: z.output<typeof pageSchema> = await admin.get(`/issuers${query}`, pageSchema)
+    issuers.push(...page.items)
+    cursor = page.nextCursor
+  } while (cursor !== null)
+  if (flags.json) return sayJson(issuers)
+  if (issuers.length === 0) return say('No issuers.')
+  const statuses = (issuer: IssuerView): string =>
+    [...new Set(issuer.authorizations.map((each) => each.status))].join(', ')
+  sayTable(
+    ['NAME', 'DID', 'STATUS'],
+    issuers.map((each) => [each.name, each.did, statuses(each) || '-']),
+  )
+}
+
+export function issuerCommands(program: Command): void {
+  const group = program.command('issuer').description('manage issuers in a running registry')
+  const define = (signature: string, description: string): Command =>
+    withAdminFlags(group.command(signature).description(description)).option('--json', 'print JSON')
+
+  withGrantFlags(
+    define('add <did>', 'add an issuer, with an authorization if --credential is given'),
+  )
+    .requiredOption('--name <text>', "the issuer's name")
+    .option('--website <url>', 'shown in the directory')
+    .option('--email <address>', 'a contact, never published')
+    .option('--alias <did...>', 'its other DIDs')
+    .action(async (did: string, flags: Flags, command: Command) => {
+      const { name, website, email, alias: aliases, reason } = flags
+      const grants =
+        flags.credential ??
+        flags.format ??
+        flags.schema ??
+        flags.task ??
+        flags.validFrom ??
+        flags.validUntil
+      const body = {
+        did,
+        name,
+        website,
+        email,
+        aliases,
+        reason,
+        authorizations: grants === undefined ? [] : [grantFrom(flags)],
+      }
+      sayIssuer(await new AdminClient(command).post('/issuers', body, issuerView), flags)
+    })
+  withGrantFlags(define('grant <did>', 'give a listed issuer another authorization')).action(
+    async (did: string, flags: Flags, command: Command) => {
+      const admin = new AdminClient(command)
+      await admin.post(`${pathOf(did)}/authorizations`, grantFrom(flags), authorizationView)
+      sayIssuer(await admin.get(pathOf(did), issuerView), flags)
+    },
+  )
+  define('list', 'list issuers')
+    .option('--search <text>', 'part of a name or DID')
+    .option('--status <status>', 'valid, expired, terminated, revoked or not-found')
+    .action(list)
+  define('show <did>', 'show an issuer and its authorizations').action(
+    async (did: string, flags: Flags, command: Command) =>
+      sayIssuer(await new AdminClient(command).get(pathOf(did), issuerView), flags),
+  )
+  changeCommands(define)
+}

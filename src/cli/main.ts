@@ -1,0 +1,38 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander'
+import { VERSION } from '../package-files.js'
+import { messageOf } from '../registry/errors.js'
+import { auditCommands } from './audit.js'
+import { issuerCommands } from './issuer.js'
+import { queryCommands } from './query.js'
+import { serveCommand } from './serve.js'
+import { storageCommands } from './storage.js'
+import { warn } from './terminal.js'
+import { transferCommands } from './transfer.js'
+
+/** 1 is kept for an answer of "no", so that a script can tell it from a failure to ask. */
+const FAILED = 2
+
+const program = new Command('trust-registry')
+  .description('Tells verifiers whether an issuer is entitled to issue a credential.')
+  .version(VERSION)
+  .exitOverride()
+
+serveCommand(program)
+issuerCommands(program)
+queryCommands(program)
+transferCommands(program)
+auditCommands(program)
+storageCommands(program)
+
+// Output piped to `head` ends early, and that is no error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error
+})
+
+try {
+  await program.parseAsync()
+} catch (error) {
+  if (!(error instanceof CommanderError)) warn(`error: ${messageOf(error)}`)
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : FAILED
+}

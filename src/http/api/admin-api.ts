@@ -1,0 +1,34 @@
+import { RegistryError } from '../../registry/errors.js'
+import type { Explain } from '../problems.js'
+import type { Services } from '../services.js'
+import { admit } from '../sign-in.js'
+import { type App, clientOf } from '../web-server.js'
+import { applicationRoutes } from './applications.js'
+import { grantRoutes, issuerRoutes } from './issuers.js'
+import { connectionRoutes, tokenRoutes, webhookRoutes } from './operations.js'
+import { transferRoutes } from './transfer.js'
+
+export async function adminApi(app: App, services: Services, explain: Explain): Promise<void> {
+  app.addHook('onRequest', async (request, reply) => {
+    reply.header('cache-control', 'no-store')
+    const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1]
+    if (!token)
+      throw new RegistryError('unauthenticated', 'no-token', 'send Authorization: Bearer TOKEN')
+    admit(request, await services.signIn.check(token, clientOf(request)))
+  })
+  app.addHook('onResponse', async ({ method, routeOptions, admin }, { statusCode: status }) => {
+    if (method === 'GET') return
+    services.log.info(
+      { method, route: routeOptions.url, actor: admin?.name, status },
+      'admin request',
+    )
+  })
+
+  issuerRoutes(app, services)
+  grantRoutes(app, services)
+  applicationRoutes(app, services)
+  tokenRoutes(app, services)
+  webhookRoutes(app, services)
+  connectionRoutes(app, services)
+  await app.register(async (scope: App) => transferRoutes(scope, services, explain))
+}

@@ -1,0 +1,114 @@
+import { z } from 'zod'
+import { connectionView } from '../../agent/connections.js'
+import { pageInput } from '../../registry/inputs.js'
+import { tokenInput, tokenView } from '../../registry/tokens.js'
+import { deliveryView, webhookInput, webhookView } from '../../registry/webhooks.js'
+import type { Services } from '../services.js'
+import type { App } from '../web-server.js'
+import { byId, listOf, noContent, route } from './route.js'
+
+const removal = { params: byId, response: noContent }
+
+export function tokenRoutes(app: App, { tokens }: Services): void {
+  app.post(
+    '/tokens',
+    route('owner', 'Tokens', 'Make a token, shown only here', {
+      body: tokenInput,
+      response: { 201: tokenView.extend({ token: z.string() }) },
+    }),
+    async ({ admin, body }, reply) => reply.code(201).send(await tokens.create(admin.name, body)),
+  )
+  app.get(
+    '/tokens',
+    route('owner', 'Tokens', 'List tokens', {
+      querystring: pageInput,
+      response: { 200: listOf(tokenView) },
+    }),
+    ({ query }) => tokens.list(query),
+  )
+  app.delete(
+    '/tokens/:id',
+    route('owner', 'Tokens', 'Revoke a token', removal),
+    async (request, reply) => {
+      await tokens.revoke(request.admin.name, request.params.id)
+      return reply.code(204).send()
+    },
+  )
+}
+
+export function webhookRoutes(app: App, { webhooks }: Services): void {
+  app.post(
+    '/webhooks',
+    route('owner', 'Webhooks', 'Add a webhook; its secret is shown only here', {
+      body: webhookInput,
+      response: { 201: webhookView.extend({ secret: z.string() }) },
+    }),
+    async ({ admin, body }, reply) =>
+      reply.code(201).send(await webhooks.add(admin.name, body.url)),
+  )
+  app.get(
+    '/webhooks',
+    route('owner', 'Webhooks', 'List webhooks', { response: { 200: listOf(webhookView) } }),
+    () => webhooks.list(),
+  )
+  app.delete(
+    '/webhooks/:id',
+    route('owner', 'Webhooks', 'Remove a webhook', removal),
+    async (request, reply) => {
+      await webhooks.remove(request.admin.name, request.params.id)
+      return reply.code(204).send()
+    },
+  )
+  app.get(
+    '/webhooks/:id/deliveries',
+    route('owner', 'Webhooks', 'The delivery log, newest first', {
+      params: byId,
+      querystring: pageInput,
+      response: { 200: listOf(deliveryView) },
+    }),
+    ({ params, query }) => webhooks.deliveries(params.id, query),
+  )
+  app.post(
+    '/webhooks/:id/deliveries/:deliveryId/replay',
+    route('owner', 'Webhooks', 'Send a delivery again', {
+      params: byId.extend({ deliveryId: z.string() }),
+      response: { 200: deliveryView },
+    }),
+    ({ params }) => webhooks.replay(params.id, params.deliveryId),
+  )
+}
+
+export function connectionRoutes(app: App, { desk, metrics, registry }: Services): void {
+  app.get(
+    '/connections',
+    route('reader', 'Agent', 'List DIDComm connections', {
+      querystring: pageInput,
+      response: { 200: listOf(connectionView) },
+    }),
+    ({ query }) => desk.connections.list(query),
+  )
+  app.delete(
+    '/connections/:id',
+    route('owner', 'Agent', 'Remove a connection', removal),
+    async (request, reply) => {
+      await desk.removeConnection(request.admin.name, request.params.id)
+      return reply.code(204).send()
+    },
+  )
+  app.post(
+    '/invitation/rotate',
+    route('owner', 'Agent', 'Replace the invitation; connections stay', {
+      response: { 200: z.object({ invitation: z.looseObject({}), url: z.string() }) },
+    }),
+    async ({ admin }) => {
+      const { message, url } = await desk.rotateInvitation(admin.name)
+      return { invitation: message, url }
+    },
+  )
+  app.get(
+    '/metrics',
+    route('reader', 'Agent', 'Prometheus metrics', { response: { 200: z.string() } }),
+    async (_request, reply) =>
+      reply.type(metrics.contentType).send(await metrics.text(registry.database.reader)),
+  )
+}

@@ -1,0 +1,28 @@
+import { z } from 'zod'
+import type { Role } from '../../registry/model.js'
+import { problemSchema } from '../problems.js'
+
+export const byId = z.object({ id: z.string() })
+export const noContent = { 204: z.undefined().describe('Done') }
+
+export function listOf<Item extends z.ZodType>(
+  item: Item,
+): z.ZodObject<{ items: z.ZodArray<Item>; nextCursor: z.ZodNullable<z.ZodString> }> {
+  return z.object({ items: z.array(item), nextCursor: z.string().nullable() })
+}
+
+/** An admin route's options: who may call it, and what it takes and gives. */
+export function route<Schema extends { response: object }>(
+  role: Role,
+  tag: string,
+  summary: string,
+  schema: Schema,
+): { config: { role: Role }; schema: Schema } {
+  const response = { ...schema.response, default: problemSchema.describe('A problem') }
+  const access = {
+    description: `Needs the ${role} role.`,
+    'x-role': role,
+    security: [{ token: [] }],
+  }
+  return { config: { role }, schema: { ...schema, response, tags: [tag], summary, ...access } }
+}

@@ -1,0 +1,134 @@
+import { timingSafeEqual } from 'node:crypto'
+import cookie from '@fastify/cookie'
+import type { FastifyRequest } from 'fastify'
+import { RegistryError } from '../../registry/errors.js'
+import type { Role } from '../../registry/model.js'
+import { hasRole, SESSION_MS } from '../../registry/tokens.js'
+import { blank, Field, Form, formRoute, valuesOf } from '../pages/forms.js'
+import { Link, type Site, takeForms } from '../pages/site.js'
+import { publicSite } from '../pages/sites.js'
+import type { Services } from '../services.js'
+import { admit } from '../sign-in.js'
+import { type App, clientOf } from '../web-server.js'
+import { applicationPages } from './applications.js'
+import { decisionPages } from './decisions.js'
+import { issuerPages } from './issuers.js'
+import { connectionPages, tokenPages } from './operations.js'
+import { auditPage, overviewPage } from './overview.js'
+import { ConsoleRoutes } from './routes.js'
+import { transferPages } from './transfer.js'
+import { webhookPages } from './webhooks.js'
+
+const COOKIE = 'trust_registry_session'
+const SECTIONS: [path: string, label: string, role: Role][] = [
+  ['/admin', 'Overview', 'reader'],
+  ['/admin/issuers', 'Issuers', 'reader'],
+  ['/admin/applications', 'Applications', 'reader'],
+  ['/admin/import', 'Import', 'editor'],
+  ['/admin/audit', 'Audit log', 'reader'],
+  ['/admin/connections', 'Connections', 'reader'],
+  ['/admin/webhooks', 'Webhooks', 'owner'],
+  ['/admin/tokens', 'Tokens', 'owner'],
+]
+
+function forged(): RegistryError {
+  const message = 'this form came from another site or an earlier sign-in; open the page again'
+  return new RegistryError('forbidden', 'csrf', message)
+}
+
+export async function consolePages(app: App, services: Services): Promise<void> {
+  const { tokens, signIn, vault, publicUrl } = services
+  const outside = publicSite(services)
+  const attributes = {
+    path: `${outside.base}/admin`,
+    httpOnly: true,
+    sameSite: 'strict',
+    secure: publicUrl.startsWith('https:'),
+  } as const
+  const sessionOf = (request: FastifyRequest): string => request.cookies[COOKIE] ?? ''
+  const csrfOf = (request: FastifyRequest): string => vault.digest('csrf', sessionOf(request))
+
+  await takeForms(app)
+  await app.register(cookie)
+  app.addHook('onRequest', async ({ method, headers }) => {
+    const from = headers['sec-fetch-site']
+    if (method === 'POST' && (from === 'cross-site' || from === 'same-site')) throw forged()
+  })
+
+  formRoute(app, '/sign-in', {
+    site: () => outside,
+    page: async (_request, state = blank()) => ({
+      title: 'Staff sign-in',
+      body: (
+        <Form state={state} submit="Sign in">
+          <Field
+            name="token"
+            type="password"
+            label="Token"
+            hint="An owner of this registry can give you one."
+          />
+        </Form>
+      ),
+    }),
+    async submit(request, { token = '' }, reply) {
+      await signIn.check(token.trim(), clientOf(request))
+      const session = await tokens.openSession(token.trim())
+      reply.setCookie(COOKIE, session, { ...attributes, maxAge: SESSION_MS / 1000 })
+      return '/admin'
+    },
+  })
+
+  const site = (request: FastifyRequest): Site => ({
+    ...outside,
+    tagline: 'Console',
+    csrf: csrfOf(request),
+    links: SECTIONS.filter(([, , role]) => hasRole(request.admin, role)).map(([path, label]) => [
+      path,
+      label,
+    ]),
+    account: (
+      <Form state={blank()} action="/admin/sign-out" submit="Sign out" class="account">
+        <span>
+          {request.admin.name} ({request.admin.role})
+        </span>
+      </Form>
+    ),
+    footer: (
+      <p class="links">
+        <Link to="/">Public pages</Link>
+        <Link to="/docs">API</Link>
+      </p>
+    ),
+  })
+
+  await app.register(async (scope: App) => {
+    scope.addHook('onRequest', async (request, reply) => {
+      const admin = await tokens.holderOfSession(sessionOf(request))
+      if (!admin) return reply.redirect(`${outside.base}/admin/sign-in`, 303)
+      admit(request, admin)
+    })
+    scope.addHook('preHandler', async (request) => {
+      if (request.method !== 'POST') return
+      const [sent, due] = [
+        Buffer.from(valuesOf(request.body).csrf ?? ''),
+        Buffer.from(csrfOf(request)),
+      ]
+      if (sent.length !== due.length || !timingSafeEqual(sent, due)) throw forged()
+    })
+    scope.post('/sign-out', { config: { role: 'reader' } }, async (request, reply) => {
+      await tokens.closeSession(sessionOf(request))
+      return reply.clearCookie(COOKIE, attributes).redirect(`${outside.base}/admin/sign-in`, 303)
+    })
+
+    const routes = new ConsoleRoutes(scope, site)
+    const parts = [
+      overviewPage,
+      issuerPages,
+      decisionPages,
+      applicationPages,
+      transferPages,
+      auditPage,
+    ]
+    for (const add of [...parts, connectionPages, webhookPages, tokenPages]) add(routes, services)
+  })
+}

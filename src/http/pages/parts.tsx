@@ -1,0 +1,135 @@
+import type { FastifyRequest } from 'fastify'
+import type { ComponentChildren, VNode } from 'preact'
+import { toString as renderQr } from 'qrcode'
+import { parseFields } from '../../registry/errors.js'
+import { type PageInput, pageInput } from '../../registry/inputs.js'
+import { DAY, type Instant } from '../../registry/instants.js'
+import type { Status } from '../../registry/timeline.js'
+import { valuesOf } from './forms.js'
+
+export const STATUS_LABELS: Record<Status, string> = {
+  valid: 'Valid',
+  expired: 'Expired',
+  terminated: 'Terminated',
+  revoked: 'Revoked',
+  'not-found': 'Not yet begun',
+}
+
+const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'long', timeZone: 'UTC' })
+const TIME = new Intl.DateTimeFormat('en-GB', { timeStyle: 'short', timeZone: 'UTC' })
+
+export function day(at: Instant): string {
+  return DATE.format(at)
+}
+
+/** The time is left out at midnight, which is what a bare date means. */
+export function when(time: Instant | string): string {
+  const at = new Date(time).getTime()
+  return at % DAY === 0 ? day(at) : `${day(at)}, ${TIME.format(at)} UTC`
+}
+
+export function count(number: number, noun: string): string {
+  return `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`
+}
+
+export function Badge({
+  status,
+  children,
+}: {
+  status: Status
+  children?: ComponentChildren
+}): VNode {
+  return <span class={`badge ${status}`}>{children ?? STATUS_LABELS[status]}</span>
+}
+
+export function Facts({ facts }: { facts: [label: string, value: ComponentChildren][] }): VNode {
+  return (
+    <dl class="facts">
+      {facts
+        .filter(([, value]) => value)
+        .map(([label, value]) => (
+          <div>
+            <dt>{label}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+    </dl>
+  )
+}
+
+/** On a narrow screen each row becomes a card, with the headings beside the values. */
+export function Table({
+  headings,
+  rows,
+  empty,
+}: {
+  headings: string[]
+  rows: ComponentChildren[][]
+  empty: string
+}): VNode {
+  if (rows.length === 0) return <p class="empty">{empty}</p>
+  return (
+    <table class="list">
+      <thead>
+        <tr>
+          {headings.map((heading) => (
+            <th scope="col">{heading}</th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {rows.map((cells) => (
+          <tr>
+            {cells.map((cell, at) => (
+              <td data-heading={headings[at]}>{cell}</td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  )
+}
+
+export function pageAsked(request: FastifyRequest): PageInput {
+  return parseFields(pageInput, { limit: 25, cursor: valuesOf(request.query).cursor })
+}
+
+export function Pager({
+  request,
+  next,
+}: {
+  request: FastifyRequest
+  next: string | null
+}): VNode | null {
+  const { cursor, done, ...filter } = valuesOf(request.query)
+  if (!cursor && !next) return null
+  return (
+    <nav class="pager" aria-label="Pages">
+      {cursor && <a href={`?${new URLSearchParams(filter)}#list`}>First page</a>}
+      {next && (
+        <a rel="next" href={`?${new URLSearchParams({ ...filter, cursor: next })}#list`}>
+          Next page
+        </a>
+      )}
+    </nav>
+  )
+}
+
+export function Snippet({ label, text }: { label: string; text: string }): VNode {
+  return (
+    <div class="snippet">
+      <pre>
+        <code>{text}</code>
+      </pre>
+      <button type="button" class="plain" data-copy hidden aria-label={`Copy ${label}`}>
+        Copy
+      </button>
+    </div>
+  )
+}
+
+export async function qrCode(url: string): Promise<VNode> {
+  const svg = await renderQr(url, { type: 'svg', errorCorrectionLevel: 'L' })
+  const src = `data:image/svg+xml;base64,${Buffer.from(svg).toString('base64')}`
+  return <img class="qr" src={src} alt="QR code of the invitation" />
+}

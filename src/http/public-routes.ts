@@ -1,0 +1,165 @@
+import { hash } from 'node:crypto'
+import { Readable } from 'node:stream'
+import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
+import { z } from 'zod'
+import type { Publication } from '../governance/publications.js'
+import { restrictionsFor } from '../governance/restrictions.js'
+import { Trqp, trqpRequest, trqpResponse } from '../governance/trqp.js'
+import { isReachable } from '../registry/database/database.js'
+import { readHead } from '../registry/events.js'
+import { credentialField, formatField } from '../registry/inputs.js'
+import { signedHead, signHead } from '../registry/signed-head.js'
+import { showInvitation } from './pages/connect.js'
+import { problem, problemSchema, sendProblem } from './problems.js'
+import type { Services } from './services.js'
+import { type App, wantsPage } from './web-server.js'
+
+const AYRA_ROUTES = [
+  '/metadata',
+  '/entities',
+  '/entities/:id',
+  '/entities/:id/authorizations',
+  '/ecosystems/:id',
+  '/ecosystems/:id/recognitions',
+  '/lookups/assuranceLevels',
+  '/lookups/authorizations',
+  '/lookups/didMethods',
+]
+
+const DOCUMENTS = ['governance.json', 'cte.json', 'cte.jwt'] as const
+
+function about(summary: string): FastifySchema {
+  return { tags: ['Public'], summary }
+}
+
+function governanceRoutes(app: App, { publications }: Services): void {
+  async function serve(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    publication: Publication,
+    name: (typeof DOCUMENTS)[number],
+  ): Promise<FastifyReply> {
+    const etag = `"${publication.version}-${hash('sha256', publication.digests + name).slice(0, 16)}"`
+    const held = request.headers['if-none-match']?.split(/\s*,\s*/) ?? []
+    if (held.some((tag) => tag === '*' || tag.replace(/^W\//, '') === etag)) {
+      return reply.code(304).header('etag', etag).send()
+    }
+    const [type, body] =
+      name === 'cte.jwt'
+        ? ['application/jwt', await publications.signed(publication)]
+        : [
+            'application/json; charset=utf-8',
+            Readable.from(publications.read(publication, name), { objectMode: false }),
+          ]
+    return reply.header('etag', etag).type(type).send(body)
+  }
+
+  const current = [
+    ['/governance.json', 'governance.json', 'The framework and the issuers valid now (RFC 0430)'],
+    ['/governance/cte.json', 'cte.json', 'The same, as DIF Credential Trust Establishment'],
+    ['/governance/cte.jwt', 'cte.jwt', 'The CTE document, signed'],
+  ] as const
+  for (const [url, name, summary] of current) {
+    app.get(url, { schema: about(summary) }, async (request, reply) =>
+      serve(request, reply, await publications.current(), name),
+    )
+  }
+  const params = z.object({ version: z.string(), name: z.enum(DOCUMENTS) })
+  app.get(
+    '/governance/versions/:version/:name',
+    { schema: { ...about('A document as it was once published'), params } },
+    async (request, reply) =>
+      serve(
+        request,
+        reply,
+        await publications.version(request.params.version),
+        request.params.name,
+      ),
+  )
+}
+
+function trqpRoutes(app: App, { registry, identity }: Services): void {
+  const trqp = new Trqp(registry, identity.did)
+  for (const question of ['authorization', 'recognition'] as const) {
+    const response = { 200: trqpResponse, default: problemSchema }
+    const schema = { ...about(`ToIP TRQP 2.0 ${question} query`), body: trqpRequest, response }
+    app.post(`/${question}`, { schema }, (request, reply) => {
+      const id = request.headers['x-request-id']
+      if (typeof id === 'string' && /^[\w-]{1,128}$/.test(id)) reply.header('x-request-id', id)
+      return trqp[question](request.body)
+    })
+  }
+  for (const url of AYRA_ROUTES) {
+    app.get(url, { schema: { hide: true } }, (_request, reply) =>
+      sendProblem(
+        reply,
+        problem(501, 'not-implemented', 'use POST /authorization or /recognition'),
+      ),
+    )
+  }
+}
+
+/** What programs may read without a token, from any origin. */
+export function publicRoutes(app: App, services: Services): void {
+  const { registry, identity, desk } = services
+  app.addHook('onRequest', (_request, reply, done) => {
+    reply.header('access-control-allow-origin', '*').header('access-control-expose-headers', 'etag')
+    // A copy that is not checked again could show a revoked issuer as valid.
+    reply.header('cache-control', 'no-cache')
+    done()
+  })
+  app.addHook('onRoute', ({ method, url }) => {
+    if (method !== 'GET' && method !== 'POST') return
+    app.options(url, { schema: { hide: true } }, (_request, reply) =>
+      reply
+        .code(204)
+        .header('access-control-allow-headers', 'content-type, if-none-match, x-request-id')
+        .send(),
+    )
+  })
+
+  governanceRoutes(app, services)
+  trqpRoutes(app, services)
+
+  app.get(
+    '/invitation',
+    { schema: about('The standing out-of-band invitation') },
+    async (request, reply) => {
+      const invitation = await desk.invitation.current()
+      reply.header('vary', 'accept')
+      return wantsPage(request) ? showInvitation(reply, services, invitation) : invitation.message
+    },
+  )
+  app.get(
+    '/.well-known/did.json',
+    { schema: about("The registry's DID document") },
+    async () => identity.document,
+  )
+  // Where did:web looks when the public URL has a path.
+  app.get('/did.json', { schema: { hide: true } }, async () => identity.document)
+
+  const querystring = z.strictObject({
+    credentialId: credentialField,
+    format: formatField.optional(),
+  })
+  app.get(
+    '/restrictions',
+    { schema: { ...about('Proof-request filters for the issuers valid now'), querystring } },
+    ({ query }) => restrictionsFor(registry, query.credentialId, query.format),
+  )
+  app.get(
+    '/audit/head',
+    { schema: { ...about('The signed head of the history'), response: { 200: signedHead } } },
+    async () => signHead(identity, await readHead(registry.database.reader), registry.clock()),
+  )
+  app.get(
+    '/health',
+    { schema: about('503 without the database'), config: { unlimited: true } },
+    async (_request, reply) => {
+      const healthy = await isReachable(registry.database)
+      return reply
+        .code(healthy ? 200 : 503)
+        .send({ status: healthy ? 'ok' : 'unavailable', did: identity.did })
+    },
+  )
+}

@@ -1,0 +1,33 @@
+import type { FrontDesk } from '../agent/front-desk.js'
+import type { Identity } from '../agent/identity.js'
+import type { Inbox } from '../agent/inbox.js'
+import type { Framework } from '../governance/framework.js'
+import type { Publications } from '../governance/publications.js'
+import type { Applications } from '../registry/applications.js'
+import type { Send } from '../registry/outbound.js'
+import type { Registry } from '../registry/registry.js'
+import type { Tokens } from '../registry/tokens.js'
+import type { Vault } from '../registry/vault.js'
+import type { Webhooks } from '../registry/webhooks.js'
+import type { Metrics } from './metrics.js'
+import type { SignIn } from './sign-in.js'
+import type { WebSettings } from './web-server.js'
+
+/** All that the routes and pages call. `server.ts` makes each. */
+export interface Services extends WebSettings {
+  /** Who runs this registry. */
+  name: string
+  registry: Registry
+  identity: Identity
+  framework: Framework
+  publications: Publications
+  inbox: Inbox
+  desk: FrontDesk
+  tokens: Tokens
+  signIn: SignIn
+  webhooks: Webhooks
+  applications: Applications
+  vault: Vault
+  metrics: Metrics
+  send: Send
+}

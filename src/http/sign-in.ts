@@ -1,0 +1,46 @@
+import type { FastifyRequest } from 'fastify'
+import { LRUCache } from 'lru-cache'
+import { RegistryError } from '../registry/errors.js'
+import type { Role } from '../registry/model.js'
+import type { RateLimit } from '../registry/rate-limits.js'
+import { type Admin, requireRole, type Tokens } from '../registry/tokens.js'
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** Set in the admin API and the console only. */
+    admin: Admin
+  }
+  interface FastifyContextConfig {
+    /** The least role that may use a route. One that names none is for owners. */
+    role?: Role
+  }
+}
+
+export function admit(request: FastifyRequest, admin: Admin): void {
+  request.admin = admin
+  requireRole(admin, request.routeOptions.config.role ?? 'owner')
+}
+
+/** Checks tokens, and slows down whoever guesses at them. */
+export class SignIn {
+  /** A token that has worked goes on working, so a guesser at the same address locks no admin out. */
+  private readonly proven = new LRUCache<string, true>({ max: 1000 })
+
+  constructor(
+    private readonly tokens: Tokens,
+    private readonly failures: RateLimit,
+  ) {}
+
+  async check(token: string, client: string): Promise<Admin> {
+    const digest = this.tokens.digestOf(token)
+    const admin = await this.tokens.holderOf(digest)
+    if (!admin) {
+      await this.failures.take(client)
+      const message = 'token is unknown, expired or revoked'
+      throw new RegistryError('unauthenticated', 'bad-token', message, { field: 'token' })
+    }
+    if (!this.proven.has(digest)) await this.failures.check(client)
+    this.proven.set(digest, true)
+    return admin
+  }
+}
