@@ -4,7 +4,7 @@ import { messageOf } from './registry/errors.js'
 export type Log = Logger
 
 const SECRETS =
-  /\/\/[^\s/@"\\]*@|[^\s"<>,;:@\\]{1,64}(?:@|%40)[^\s"<>,;@\\]+|(?:tir|whsec)_[\w+/=-]{20,}/g
+  /\/\/[^\s/@"\\]*@|[^\s"<>,;:@/\\]{1,64}(?:@|%40)[^\s"<>,;@\\]+|(?:tir|whsec)_[\w+/=-]{20,}/g
 
 /** No code logs an address or a secret, but the error of a library might quote one. */
 export function createLog(level: string, stream: DestinationStream = destination(2)): Log {

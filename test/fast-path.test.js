@@ -83,7 +83,7 @@ test("the fast path and Credo's give the same replies, refusals included", async
     const envelope = peer.seal(message)
     expect(await through(shortcut, envelope)).toEqual(await through(undefined, envelope))
   })
-  await fc.assert(property, { seed: 19, numRuns: 400 })
+  await fc.assert(property, { seed: 19, numRuns: 500 })
   expect(await counted('fast', 'response')).toBeGreaterThan(80)
   expect(await counted('fast', 'problem-report')).toBeGreaterThan(20)
 })

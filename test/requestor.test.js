@@ -259,14 +259,12 @@ describe('against another registry', () => {
     const answer = await ask(async (_query, { message, connection }) => {
       const stray = messageFrom({ type: RESPONSE, fields: { response: [VALID] } }, message.threadId)
       stray.setReturnRouting('all')
-      await agent.context
-        .resolve(DidCommMessageSender)
-        .sendMessage(
-          new DidCommOutboundMessageContext(stray, {
-            agentContext: agent.context,
-            connection: other,
-          }),
-        )
+      await agent.context.resolve(DidCommMessageSender).sendMessage(
+        new DidCommOutboundMessageContext(stray, {
+          agentContext: agent.context,
+          connection: other,
+        }),
+      )
       const astray = messageFrom({ type: RESPONSE, fields: { response: [VALID] } }, randomUUID())
       await agent.context
         .resolve(DidCommMessageSender)

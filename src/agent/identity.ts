@@ -14,16 +14,19 @@ import type { JsonObject } from '../registry/json.js'
 import type { Signer } from '../registry/signatures.js'
 import { hostOf } from './address-rule.js'
 
-const KEY_ID = 'identity'
+export const IDENTITY_KEY_ID = 'identity'
 
 export interface Identity extends Signer {
   document: JsonObject
 }
 
-async function identityKey(kms: Kms.KeyManagementApi): Promise<Buffer> {
-  const jwk = await kms.getPublicKey({ keyId: KEY_ID }).catch(async (error: unknown) => {
+/** The public half of the agent's lasting key, made at first use. */
+export async function identityKey(context: AgentContext): Promise<Buffer> {
+  const kms = context.resolve(Kms.KeyManagementApi)
+  const jwk = await kms.getPublicKey({ keyId: IDENTITY_KEY_ID }).catch(async (error: unknown) => {
     if (!(error instanceof Kms.KeyManagementKeyNotFoundError)) throw error
-    return (await kms.createKey({ keyId: KEY_ID, type: { kty: 'OKP', crv: 'Ed25519' } })).publicJwk
+    return (await kms.createKey({ keyId: IDENTITY_KEY_ID, type: { kty: 'OKP', crv: 'Ed25519' } }))
+      .publicJwk
   })
   if (jwk.kty !== 'OKP') throw new Error('the identity key is not an Ed25519 key')
   return Buffer.from(jwk.x, 'base64url')
@@ -44,7 +47,7 @@ export async function loadIdentity(
   services: { id: string; type: string; serviceEndpoint: string }[] = [],
 ): Promise<Identity> {
   const kms = context.resolve(Kms.KeyManagementApi)
-  const publicKey = await identityKey(kms)
+  const publicKey = await identityKey(context)
   const multibase = multibaseOf(publicKey)
   const isWeb = publicUrl.startsWith('https:') && !isIP(hostOf(new URL(publicUrl)))
   const did = isWeb ? didWebOf(publicUrl) : `did:key:${multibase}`
@@ -87,7 +90,7 @@ export async function loadIdentity(
   const records = context.resolve(DidRepository)
   const stored = await records.findByQuery(context, { methodSpecificIdentifier: multibase })
   for (const record of [...stored, ...(await records.getCreatedDids(context, { method: 'web' }))]) {
-    if (record.did !== did && record.keys?.[0]?.kmsKeyId === KEY_ID)
+    if (record.did !== did && record.keys?.[0]?.kmsKeyId === IDENTITY_KEY_ID)
       await records.delete(context, record)
   }
   await context.resolve(DidsApi).import({
@@ -95,13 +98,13 @@ export async function loadIdentity(
     didDocument: JsonTransformer.fromJSON(document, DidDocument),
     keys: [kid, base58Id].map((id) => ({
       didDocumentRelativeKeyId: id.slice(did.length),
-      kmsKeyId: KEY_ID,
+      kmsKeyId: IDENTITY_KEY_ID,
     })),
     overwrite: true,
   })
   acceptRequestsToDid(context)
 
   const sign = async (data: Buffer): Promise<Uint8Array> =>
-    (await kms.sign({ keyId: KEY_ID, algorithm: 'EdDSA', data })).signature
+    (await kms.sign({ keyId: IDENTITY_KEY_ID, algorithm: 'EdDSA', data })).signature
   return { did, kid, document, sign }
 }

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander'
 import { VERSION } from '../package-files.js'
 import { messageOf } from '../registry/errors.js'
 import { auditCommands } from './audit.js'
+import { emailCommands } from './email.js'
 import { issuerCommands } from './issuer.js'
 import { queryCommands } from './query.js'
 import { serveCommand } from './serve.js'
@@ -24,6 +25,7 @@ queryCommands(program)
 transferCommands(program)
 auditCommands(program)
 storageCommands(program)
+emailCommands(program)
 
 // Output piped to `head` ends early, and that is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -71,6 +71,12 @@ export function callsTo(url) {
   return { url, invitationUrl: `${url}/invitation`, call, get, api, must, add, change }
 }
 
+/** Stops a server in this process, and uses up the sockets that fetch had kept open to it. */
+export async function stopForRestart({ stop }, url) {
+  await stop()
+  while ((await fetch(url).catch((error) => error)).cause?.code !== 'ECONNREFUSED');
+}
+
 /** A whole registry in this process. `clock.now`, once set, is its time. */
 export async function testRegistry(overrides = {}) {
   const clock = {
@@ -91,7 +97,7 @@ export async function testRegistry(overrides = {}) {
   const services = await startRegistry(settings)
   onTestFinished(services.stop)
   const restart = async (more) => {
-    await services.stop()
+    await stopForRestart(services, services.localUrl)
     return testRegistry({ ...settings, port: Number(new URL(services.localUrl).port), ...more })
   }
   /** The status that the registry's one deciding function gives. */

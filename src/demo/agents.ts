@@ -1,0 +1,72 @@
+import { type BaseEvent, EventEmitter } from '@credo-ts/core'
+import {
+  DidCommAutoAcceptCredential,
+  DidCommAutoAcceptProof,
+  DidCommCredentialV2Protocol,
+  DidCommDifPresentationExchangeProofFormatService,
+  DidCommJsonLdCredentialFormatService,
+  DidCommProofV2Protocol,
+} from '@credo-ts/didcomm'
+import { type RunningAgent, startAgent } from '../agent/agent.js'
+import type { Started } from '../chores.js'
+import { layFoundation, type ProcessSettings } from '../foundation.js'
+import { didcommRoutes } from '../http/didcomm.js'
+import { explainer, sendProblem } from '../http/problems.js'
+import { createWebServer, listen } from '../http/web-server.js'
+import { TrustInputModule } from '../trust-input/module.js'
+
+/** An agent with an endpoint and Credo's own credential protocols: the demo's wallet or verifier. */
+export async function startParty(
+  settings: ProcessSettings,
+  started: Started,
+): Promise<RunningAgent> {
+  const { port, publicUrl, database, wallet, outbound, limits } = await layFoundation(
+    settings,
+    'issuer.db',
+    started,
+  )
+  const agent = await startAgent({
+    wallet,
+    outbound,
+    endpoints: [`${publicUrl}/didcomm`],
+    modules: { trustInput: new TrustInputModule() },
+    protocols: {
+      basicMessages: true,
+      credentials: {
+        autoAcceptCredentials: DidCommAutoAcceptCredential.Always,
+        credentialProtocols: [
+          new DidCommCredentialV2Protocol({
+            credentialFormats: [new DidCommJsonLdCredentialFormatService()],
+          }),
+        ],
+      },
+      proofs: {
+        autoAcceptProofs: DidCommAutoAcceptProof.Always,
+        proofProtocols: [
+          new DidCommProofV2Protocol({
+            proofFormats: [new DidCommDifPresentationExchangeProofFormatService()],
+          }),
+        ],
+      },
+    },
+    onFailure: (err) => settings.log.error({ err }, 'a message was not dealt with'),
+  })
+  started.add(agent.stop)
+  const explain = explainer(database, settings.log)
+  const app = createWebServer({ ...settings, publicUrl, limits }, explain, sendProblem)
+  await didcommRoutes(app, agent.inbox, limits.requests, explain)
+  await listen(app, settings.host, port, started)
+  return agent
+}
+
+export function nextEvent<Event extends BaseEvent>(
+  { context }: RunningAgent,
+  type: Event['type'],
+  wanted: (payload: Event['payload']) => boolean,
+): Promise<Event['payload']> {
+  return new Promise((resolve) =>
+    context.resolve(EventEmitter).on<Event>(type, ({ payload }) => {
+      if (wanted(payload)) resolve(payload)
+    }),
+  )
+}

@@ -1,0 +1,43 @@
+import { once } from 'node:events'
+import { text } from 'node:stream/consumers'
+import { SMTPServer } from 'smtp-server'
+import { claimablePort } from '../foundation.js'
+
+export interface Received {
+  recipients: string[]
+  /** The mail as it came, with the soft line breaks of quoted-printable undone. */
+  raw: string
+}
+
+export interface Mailbox {
+  url: string
+  received: Received[]
+  next(): Promise<Received>
+  close(): Promise<void>
+}
+
+/** A real SMTP server on loopback, which keeps what it is sent. */
+export async function startMailbox(): Promise<Mailbox> {
+  const received: Received[] = []
+  const waiting: ((mail: Received) => void)[] = []
+  const server = new SMTPServer({
+    authOptional: true,
+    disableReverseLookup: true,
+    disabledCommands: ['STARTTLS'],
+    async onData(stream, { envelope }, done) {
+      const recipients = envelope.rcptTo.map(({ address }) => address)
+      const mail = { recipients, raw: (await text(stream)).replaceAll('=\r\n', '') }
+      received.push(mail)
+      waiting.shift()?.(mail)
+      done()
+    },
+  })
+  const port = await claimablePort('127.0.0.1', 0)
+  await once(server.listen(port, '127.0.0.1'), 'listening')
+  return {
+    url: `smtp://127.0.0.1:${port}`,
+    received,
+    next: () => new Promise((resolve) => waiting.push(resolve)),
+    close: () => new Promise((resolve) => server.close(() => resolve())),
+  }
+}

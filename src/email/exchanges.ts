@@ -1,0 +1,91 @@
+import { type AgentContext, GenericRecordsApi } from '@credo-ts/core'
+import { sql } from 'kysely'
+import type { Database } from '../registry/database/database.js'
+import type { Instant } from '../registry/instants.js'
+import type { Vault } from '../registry/vault.js'
+import type { EmailClaim } from './format.js'
+
+export interface Mailed {
+  step: 'mailed'
+  address: string
+  tokenDigest: string
+  codeDigest: string
+  triesLeft: number
+}
+
+export interface Confirmed {
+  step: 'confirmed'
+  claim: EmailClaim
+  threadId: string
+  offered: boolean
+}
+
+/** Where one connection stands. Past `until` it is as good as deleted. */
+export type Exchange = (Mailed | Confirmed) & { connectionId: string; until: Instant }
+
+/** The times of recent mails to one mailbox, or for one connection. */
+export interface Tally {
+  times: Instant[]
+  until: Instant
+}
+
+/** The issuer's state, encrypted, in the agent's own records. One process uses it at a time. */
+export class Store<Value extends { until: Instant }> {
+  private readonly records: GenericRecordsApi
+
+  constructor(
+    private readonly kind: 'exchange' | 'tally',
+    context: AgentContext,
+    private readonly vault: Vault,
+    private readonly database: Database,
+  ) {
+    this.records = context.resolve(GenericRecordsApi)
+  }
+
+  async get(key: string): Promise<Value | undefined> {
+    const record = await this.records.findById(`${this.kind}:${key}`)
+    return record ? this.open(record.content) : undefined
+  }
+
+  async all(tags: { token?: string } = {}): Promise<[key: string, value: Value][]> {
+    const records = await this.records.findAllByQuery({ kind: this.kind, ...tags })
+    return records.map(({ id, content }) => [id.slice(this.kind.length + 1), this.open(content)])
+  }
+
+  async put(key: string, value: Value, token?: string): Promise<void> {
+    const id = `${this.kind}:${key}`
+    const content = { sealed: this.vault.seal(Buffer.from(JSON.stringify(value))) }
+    const tags = { kind: this.kind, token }
+    const record = await this.records.findById(id)
+    if (!record) return void (await this.records.save({ id, content, tags }))
+    record.content = content
+    record.replaceTags(tags)
+    await this.records.update(record)
+  }
+
+  async remove(key: string): Promise<void> {
+    const record = await this.records.findById(`${this.kind}:${key}`)
+    if (!record) return
+    await this.records.delete(record)
+    // Deleted pages are zeroed, but the write-ahead log still holds them as they were.
+    await sql`pragma wal_checkpoint(truncate)`.execute(this.database.writer)
+  }
+
+  private open({ sealed }: Record<string, unknown>): Value {
+    return JSON.parse(this.vault.open(String(sealed)).toString())
+  }
+}
+
+/** Runs work for one key at a time, which is what makes a link or a try count only once. */
+export class Turns {
+  private readonly last = new Map<string, Promise<unknown>>()
+
+  take<Result>(key: string, work: () => Promise<Result>): Promise<Result> {
+    const result = (this.last.get(key) ?? Promise.resolve()).then(work)
+    const done: Promise<unknown> = result
+      .catch(() => {})
+      .then(() => this.last.get(key) === done && this.last.delete(key))
+    this.last.set(key, done)
+    return result
+  }
+}

@@ -1,0 +1,7 @@
+export {
+  type Acceptance,
+  type EmailCheck,
+  type Refusal,
+  type RefusalReason,
+  verifyEmail,
+} from './verifier.js'
