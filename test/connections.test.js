@@ -8,7 +8,7 @@ import { ACME, onAskar, testRegistry } from './support/registry.js'
 
 const QUESTION = { issuer: ACME, credentialId: 'Email' }
 
-test('the invitation offers both handshakes, HTTP first, and outlasts a restart with its connections', async () => {
+test('the invitation offers both handshakes and one HTTP service, and outlasts a restart with its connections', async () => {
   const first = await testRegistry()
   await first.add(ACME)
   const { body: invitation } = await first.get('/invitation')
@@ -18,7 +18,6 @@ test('the invitation offers both handshakes, HTTP first, and outlasts a restart 
   ])
   expect(invitation.services.map((each) => new URL(each.serviceEndpoint).protocol)).toEqual([
     'http:',
-    'ws:',
   ])
   const peer = await Peer.connect(first.url)
 

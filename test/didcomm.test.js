@@ -77,7 +77,8 @@ describe('a second Credo agent', () => {
     ['WebSocket', { socket: true }],
   ])('gets the five statuses and their dates by %s', async (_route, options) => {
     const [registry, agent] = [await withFiveStatuses(), await stockAgent(options)]
-    const id = await agent.modules.trustInput.connect(registry.invitationUrl)
+    const url = registry.invitationUrl + (options.socket ? '?transport=ws' : '')
+    const id = await agent.modules.trustInput.connect(url)
     for (let round = 0; round < 2; round++) {
       expect((await exchange(agent, id, queryMessage(FIVE, {}, {}))).response).toEqual(ANSWERS)
     }

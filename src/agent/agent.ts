@@ -13,6 +13,7 @@ import {
 } from '@credo-ts/core'
 import {
   DidCommApi,
+  DidCommDidExchangeResponseMessage,
   DidCommModule,
   type DidCommModuleConfigOptions,
   DidCommTransportService,
@@ -70,6 +71,19 @@ function reportUnsupported(didcomm: DidCommApi<object>): void {
   })
 }
 
+/** ACA-Py copies this thread into its `complete`, which it cannot send without the invitation's id. */
+function nameInvitationInResponses(didcomm: DidCommApi<object>): void {
+  didcomm.registerMessageHandlerMiddleware(async (inbound, next) => {
+    await next()
+    const response = inbound.responseMessage?.message
+    if (!(response instanceof DidCommDidExchangeResponseMessage)) return
+    response.setThread({
+      threadId: response.threadId,
+      parentThreadId: inbound.message.thread?.parentThreadId,
+    })
+  })
+}
+
 export async function startAgent(settings: AgentSettings): Promise<RunningAgent> {
   const { wallet, outbound, endpoints, protocols, onFailure } = settings
   let sessions: Sessions | undefined
@@ -122,6 +136,7 @@ export async function startAgent(settings: AgentSettings): Promise<RunningAgent>
   await agent.initialize()
   const didcomm = context.resolve<DidCommApi<object>>(DidCommApi)
   reportUnsupported(didcomm)
+  nameInvitationInResponses(didcomm)
   const stop = async (): Promise<void> => {
     await inbox.drained()
     await agent.shutdown()

@@ -9,12 +9,37 @@ const require = createRequire(import.meta.url)
 
 type Askar = ConstructorParameters<typeof import('@credo-ts/askar').AskarModule>[0]['askar']
 
+type Classes = Record<(typeof SHARED_CLASSES)[number], { prototype: object }>
+
+const SHARED_CLASSES = [
+  'AskarError',
+  'Key',
+  'Jwk',
+  'ArcHandle',
+  'StoreHandle',
+  'SessionHandle',
+  'ScanHandle',
+] as const
+
 /**
- * The binding and Credo load different releases of `askar-shared`. The binding must be registered
- * with Credo's too, and its errors recast in Credo's class, by which Credo tells "not found".
+ * The binding and Credo load different releases of `askar-shared`, and each tells keys, handles
+ * and errors by `instanceof` its own classes. A key that the binding fails to recognise reaches
+ * the native library as a bad pointer, so each class is taught to accept its twin's instances.
  */
+function uniteClasses(ours: Classes, theirs: Classes): void {
+  const isInstance = Function.prototype[Symbol.hasInstance]
+  for (const name of SHARED_CLASSES) {
+    const twins = [ours[name], theirs[name]]
+    function value(this: Classes['Key'], instance: unknown): boolean {
+      return (twins.includes(this) ? twins : [this]).some((each) => isInstance.call(each, instance))
+    }
+    for (const twin of twins)
+      Object.defineProperty(twin, Symbol.hasInstance, { value, configurable: true })
+  }
+}
+
 function loadBinding(): Askar {
-  let binding: { askarNodeJS: Askar; AskarError: new () => Error }
+  let binding: Classes & { askarNodeJS: Askar }
   try {
     binding = require(BINDING)
     binding.askarNodeJS.version()
@@ -25,7 +50,7 @@ function loadBinding(): Askar {
   const shared = createRequire(require.resolve('@credo-ts/askar/package.json'))(
     '@openwallet-foundation/askar-shared',
   )
-  Object.setPrototypeOf(binding.AskarError.prototype, shared.AskarError.prototype)
+  uniteClasses(binding, shared)
   shared.registerAskar({ askar: binding.askarNodeJS })
   return binding.askarNodeJS
 }

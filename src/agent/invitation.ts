@@ -39,10 +39,21 @@ export class StandingInvitation {
     await this.save(record)
   }
 
-  async current(): Promise<Invitation> {
+  /**
+   * ACA-Py refuses an invitation with more than one service, so each form has one: HTTP, or `ws`
+   * for an agent that has only WebSockets. The connection that follows offers both.
+   */
+  async current(transport: 'http' | 'ws' = 'http'): Promise<Invitation> {
     const invitation = (await this.record())?.outOfBandInvitation
     if (!invitation) throw new Error('the wallet has lost the invitation')
-    const message = invitation.toJSON()
+    const { services, ...rest } = invitation.toJSON()
+    const message = {
+      ...rest,
+      services: [services]
+        .flat()
+        .slice(transport === 'ws' ? 1 : 0)
+        .slice(0, 1),
+    }
     const encoded = Buffer.from(JSON.stringify(message)).toString('base64url')
     return { message, url: `${this.publicUrl}/invitation?oob=${encoded}` }
   }

@@ -28,6 +28,8 @@ const AYRA_ROUTES = [
 
 const DOCUMENTS = ['governance.json', 'cte.json', 'cte.jwt'] as const
 
+const byTransport = z.object({ transport: z.enum(['http', 'ws']).default('http') })
+
 function about(summary: string): FastifySchema {
   return { tags: ['Public'], summary }
 }
@@ -123,9 +125,9 @@ export function publicRoutes(app: App, services: Services): void {
 
   app.get(
     '/invitation',
-    { schema: about('The standing out-of-band invitation') },
+    { schema: { ...about('The standing out-of-band invitation'), querystring: byTransport } },
     async (request, reply) => {
-      const invitation = await desk.invitation.current()
+      const invitation = await desk.invitation.current(request.query.transport)
       reply.header('vary', 'accept')
       return wantsPage(request) ? showInvitation(reply, services, invitation) : invitation.message
     },
