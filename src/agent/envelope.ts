@@ -105,9 +105,22 @@ export function openEnvelope(envelope: Envelope, channel: Channel): Buffer | und
   }
 }
 
+const RANDOM_BYTES = 32 + 24 + 12
+
+/** Random bytes for one envelope after another, drawn 64 at a time: each draw is a system call. */
+function* randomness(): Generator<Buffer, never> {
+  while (true) {
+    const drawn = sodium.random(RANDOM_BYTES * 64)
+    for (let at = 0; at < drawn.length; at += RANDOM_BYTES)
+      yield drawn.subarray(at, at + RANDOM_BYTES)
+  }
+}
+
+const fresh = randomness()
+
 /** The content key, both nonces and the sealed sender are new each time. */
 export function sealEnvelope(plaintext: string, channel: Channel): string {
-  const random = sodium.random(68)
+  const random = fresh.next().value
   const [key, nonce, iv] = [random.subarray(0, 32), random.subarray(32, 56), random.subarray(56)]
   const encode = (bytes: Buffer): string => bytes.toString('base64url')
   const recipient = {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8'
 import type { Command } from 'commander'
 import { z } from 'zod'
 import type { Log } from '../log.js'
@@ -46,6 +47,8 @@ async function serve(command: Command): Promise<void> {
   const settings = { ...processSettings(command), ...parseFlags(registryFlags, command) }
   const adminToken = strongSecret('ADMIN_TOKEN')
   const { startRegistry } = await import('../server.js')
+  // On a large machine V8 lets the heap grow to four times what is live before it collects.
+  setFlagsFromString('--heap-growing-percent=30')
   const { publicUrl, identity, framework, newAdminToken, stop } = await startRegistry({
     ...settings,
     adminToken,

@@ -36,7 +36,8 @@ export class Metrics {
       find: async (questions, now) => {
         const findings = await source.find(questions, now)
         const counts = new Map<string, number>()
-        for (const { status } of findings.flat()) counts.set(status, (counts.get(status) ?? 0) + 1)
+        for (const found of findings)
+          for (const { status } of found) counts.set(status, (counts.get(status) ?? 0) + 1)
         for (const [status, count] of counts) this.answers.inc({ status }, count)
         return findings
       },

@@ -1,7 +1,7 @@
 import type { Database } from './database/database.js'
-import type { Tables } from './database/tables.js'
 import { type Candidate, standingsFor } from './decision.js'
-import { credentialName, issuerKeys } from './identifiers.js'
+import { gathered } from './gathering.js'
+import { type CredentialName, credentialName, issuerKeys, type Party } from './identifiers.js'
 import type { Instant } from './instants.js'
 import {
   type Finding,
@@ -11,44 +11,87 @@ import {
   type TrustSource,
 } from './questions.js'
 import { indexKey } from './rows.js'
+import type { Change } from './timeline.js'
 import { Expansion } from './wildcards.js'
 
-type Row = Pick<
-  Tables['authorizations'],
-  'credential_id' | 'schema_id' | 'format' | 'task' | 'changes' | 'changed_at' | 'changed_seq'
-> & { position: string; did: string; aliases: string }
+const COLUMNS = ['credential_id', 'schema_id', 'format', 'task', 'changed_at', 'changed_seq', 'did']
+const JSON_COLUMNS = ['aliases', 'changes']
 
-function candidateFrom(row: Row): Candidate {
-  return {
-    credentialId: row.credential_id,
-    schemaId: row.schema_id,
-    format: row.format,
-    changes: JSON.parse(row.changes),
-    changedAt: row.changed_at,
-    changedSeq: row.changed_seq,
-  }
+type Row = [
+  position: string,
+  credentialId: string,
+  schemaId: string | null,
+  format: string,
+  task: string,
+  changedAt: number,
+  changedSeq: number,
+  did: string,
+  aliases: string[],
+  changes: Change[],
+]
+
+type Held = Candidate & Party & { task: string }
+
+interface Wanted {
+  issuer: string
+  name: CredentialName | undefined
+}
+
+function matching(column: string): string {
+  return `select asked.value ->> 0 as place, ${[...COLUMNS, ...JSON_COLUMNS].join()}
+    from asked cross join identifiers k cross join authorizations a cross join issuers i
+    where k.key = asked.value ->> 1 and a.${column} = asked.value ->> 2
+      and a.issuer_seq = k.issuer_seq and i.seq = k.issuer_seq`
 }
 
 /** Answers questions from the database, every time: no answer is ever cached. */
 export class Answers implements TrustSource {
-  private readonly lookUp: (asked: string) => Promise<Row[]>
+  private readonly lookUp: (asked: unknown[]) => Promise<Row[]>
 
   constructor(
     private readonly database: Database,
     private readonly namespace: string | undefined,
   ) {
-    // One statement for a whole batch: one round trip, and one consistent view.
-    const matching = (column: string): string => `
-      select asked.value ->> 0 as position, i.did, i.aliases, a.credential_id, a.schema_id,
-        a.format, a.task, a.changes, a.changed_at, a.changed_seq
-      from asked cross join identifiers k cross join authorizations a cross join issuers i
-      where k.key = asked.value ->> 1 and a.${column} = asked.value ->> 2
-        and a.issuer_seq = k.issuer_seq and i.seq = k.issuer_seq`
-    this.lookUp = database.prepare(
-      `with asked as not materialized (select value from ${database.askedTable})
-      ${matching('credential_key')} union all ${matching('schema_key')}`,
-    )
+    const select = `${matching('credential_key')} union all ${matching('schema_key')}`
+    this.lookUp = database.prepare(select, ['place', ...COLUMNS], JSON_COLUMNS)
   }
+
+  /** One statement for a whole batch: one round trip, and one consistent view. */
+  private readonly candidatesFor = gathered<Wanted, Held[]>(async (wanted) => {
+    const asked: string[][] = []
+    for (const [position, { issuer, name }] of wanted.entries()) {
+      if (!name) continue
+      for (const key of issuerKeys(issuer, this.namespace))
+        asked.push([String(position), key, indexKey(name.key)])
+    }
+    const held = wanted.map((): Held[] => [])
+    for (const row of await this.lookUp(asked)) {
+      const [
+        position,
+        credentialId,
+        schemaId,
+        format,
+        task,
+        changedAt,
+        changedSeq,
+        did,
+        aliases,
+        changes,
+      ] = row
+      held[Number(position)]?.push({
+        credentialId,
+        schemaId,
+        format,
+        task,
+        changedAt,
+        changedSeq,
+        did,
+        aliases,
+        changes,
+      })
+    }
+    return held
+  })
 
   async find(questions: Question[], now: Instant): Promise<Finding[][]> {
     const findings = (await this.findExactly(questions, now)).map((finding) => [finding])
@@ -63,30 +106,20 @@ export class Answers implements TrustSource {
 
   /** One finding for each question. `*` is an ordinary character here, and no stored id has one. */
   async findExactly(questions: Question[], now: Instant): Promise<Finding[]> {
-    const names = questions.map((question) => credentialName(question.credentialId))
-    const asked: [string, string, string][] = []
-    for (const [position, question] of questions.entries()) {
-      const name = names[position]
-      if (!name) continue
-      for (const key of issuerKeys(question.issuer, this.namespace)) {
-        asked.push([String(position), key, indexKey(name.key)])
-      }
-    }
-    const rowsByQuestion = questions.map((): Row[] => [])
-    for (const row of await this.lookUp(JSON.stringify(asked))) {
-      rowsByQuestion[Number(row.position)]?.push(row)
-    }
+    const wanted = questions.map(({ issuer, credentialId }) => ({
+      issuer,
+      name: credentialName(credentialId),
+    }))
+    const held = await this.candidatesFor(wanted)
 
     return questions.map((question, position) => {
       const { issuer, credentialId, format, task, asOf } = question
-      const rows = rowsByQuestion[position] ?? []
-      const [name, first] = [names[position], rows[0]]
-      if (!name || !first) return notFound(question)
-      const party = { did: first.did, aliases: JSON.parse(first.aliases) }
-      const candidates = rows
-        .filter((row) => row.task === task && (format === undefined || row.format === format))
-        .map(candidateFrom)
-      const [best] = standingsFor(name, party, candidates, { now, asOf }, this.namespace)
+      const candidates = (held[position] ?? []).filter(
+        (each) => each.task === task && (format === undefined || each.format === format),
+      )
+      const [name, party] = [wanted[position]?.name, candidates[0]]
+      const best =
+        name && party && standingsFor(name, party, candidates, { now, asOf }, this.namespace)[0]
       if (!best) return notFound(question)
       const { status, date } = best.stretch
       return { issuer, credentialId, format: best.authorization.format, status, date }

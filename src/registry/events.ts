@@ -52,12 +52,18 @@ export async function readHead(db: Db): Promise<Head> {
   return parseHead(await readMeta(db, 'head'))
 }
 
-export function eventRow({ recordedAt, effectiveAt, ...event }: RegistryEvent): Tables['events'] {
+export function eventRow(event: RegistryEvent): Tables['events'] {
   return {
-    ...event,
-    recorded_at: Date.parse(recordedAt),
-    effective_at: Date.parse(effectiveAt),
+    seq: event.seq,
+    type: event.type,
+    actor: event.actor,
+    recorded_at: Date.parse(event.recordedAt),
+    effective_at: Date.parse(event.effectiveAt),
+    issuer: event.issuer,
+    subject: event.subject,
+    reason: event.reason,
     data: JSON.stringify(event.data),
+    hash: event.hash,
   }
 }
 

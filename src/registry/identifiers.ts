@@ -15,7 +15,7 @@ const HTTPS_URL = /^https:\/\/[!-)+-~]+$/
 const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/u
 
 function withCanonicalWebHost(id: string): string {
-  if (!id.startsWith('did:web:')) return id
+  if (!id.startsWith('did:web:') || !/[A-Z%]/.test(id)) return id
   return id
     .replace(/^did:web:[A-Za-z0-9.%_-]+/, (host) => host.toLowerCase())
     .replace(/%[0-9a-f]{2}/gi, (escaped) => escaped.toUpperCase())

@@ -61,8 +61,8 @@ function grantColumns({ seq, id, changes, changedAt, changedSeq }: Subject): Gra
 
 export function authorizationRow(authorization: Authorization): Tables['authorizations'] {
   const { credentialId, schemaId, format, task } = authorization
-  return {
-    ...grantColumns(authorization),
+  // Object.assign, as V8 is many times slower to add members to a spread copy.
+  return Object.assign(grantColumns(authorization), {
     issuer_seq: authorization.issuerSeq,
     credential_id: credentialId,
     credential_key: credentialIndexKey(credentialId),
@@ -70,7 +70,7 @@ export function authorizationRow(authorization: Authorization): Tables['authoriz
     schema_key: schemaId === null ? null : credentialIndexKey(schemaId),
     format,
     task,
-  }
+  })
 }
 
 type AuthorizationRow = Tables['authorizations'] & { did: string; aliases: string }

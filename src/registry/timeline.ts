@@ -67,12 +67,14 @@ export function covers(span: Span, at: Instant): boolean {
   return span.from <= at && at < span.until
 }
 
+const WEIGHTIEST_FIRST = ['revoked', 'terminated'] as const
+
 function standingFrom(
   at: Instant,
   terms: Span[],
   withdrawals: Withdrawal[],
 ): Pick<Stretch, 'status' | 'date'> {
-  for (const status of ['revoked', 'terminated'] as const) {
+  for (const status of withdrawals.length > 0 ? WEIGHTIEST_FIRST : []) {
     const inForce = withdrawals.filter((each) => each.status === status && covers(each, at))
     if (inForce.length > 0) return { status, date: Math.min(...inForce.map((each) => each.from)) }
   }

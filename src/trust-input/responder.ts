@@ -4,7 +4,14 @@ import type { JsonObject } from '../registry/json.js'
 import type { TrustSource } from '../registry/questions.js'
 import { type Signer, signCompact } from '../registry/signatures.js'
 import { RECEIPT_TYPE } from './receipt.js'
-import { askedIn, PROBLEM_REPORT, parseQuery, RESPONSE, responseItem } from './wire.js'
+import {
+  askedIn,
+  PROBLEM_REPORT,
+  parseQuery,
+  RESPONSE,
+  type ResponseItem,
+  responseItem,
+} from './wire.js'
 
 /** A message without its id and thread. */
 export interface Reply {
@@ -39,9 +46,11 @@ export function responderOf(settings: ResponderSettings): Respond {
     const query = parseQuery(body)
     const now = clock()
     const findings = await source.find(query.items, now)
-    const response = query.items.flatMap((item, position) =>
-      (findings[position] ?? []).map((finding) => responseItem(item, finding, query.namedDialect)),
-    )
+    const response: ResponseItem[] = []
+    for (const [position, item] of query.items.entries()) {
+      for (const finding of findings[position] ?? [])
+        response.push(responseItem(item, finding, query.namedDialect))
+    }
     const fields: JsonObject = { response }
     if (query.includeGovernance) fields.governance = governanceUrl
     if (query.includeProof) {

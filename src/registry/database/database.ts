@@ -13,10 +13,16 @@ export interface Database {
   snapshot(): Promise<{ db: Db; release(): Promise<void> }>
   /** Runs start-up work while no other instance does. */
   exclusively<Result>(work: () => Promise<Result>): Promise<Result>
-  /** A table with a `value` for each element of a prepared query's JSON parameter. */
-  readonly askedTable: string
-  /** Compiles a read once, for the path every query takes. */
-  prepare<Row>(sql: string): (parameter: string) => Promise<Row[]>
+  /**
+   * Compiles the read that every query makes. `select` may use a table `asked`, with a `value` for
+   * each element of the parameter. The rows come back as one JSON text, which costs less than a
+   * column at a time; each is a list of `columns`, and then of `jsonColumns`, parsed.
+   */
+  prepare<Row>(
+    select: string,
+    columns: string[],
+    jsonColumns: string[],
+  ): (asked: unknown[]) => Promise<Row[]>
   among(column: string, values: readonly (string | number)[]): RawBuilder<SqlBool>
   amongPairs(number: string, text: string, pairs: [number, string][]): RawBuilder<SqlBool>
   insertMany<Table extends keyof Tables>(db: Db, table: Table, rows: Tables[Table][]): Promise<void>

@@ -65,12 +65,15 @@ export async function openPostgres(url: string): Promise<Database> {
         await sql`select pg_advisory_xact_lock(${START_UP_LOCK})`.execute(db)
         return work()
       }),
-    askedTable: 'unnest(array(select jsonb_array_elements($1::jsonb))) asked(value)',
-    prepare<Row>(text: string) {
+    prepare(select, columns, jsonColumns) {
+      const row = [...columns, ...jsonColumns.map((name) => `${name}::json`)].join()
+      // Through unnest, the planner expects few elements and so uses the indexes.
+      const text = `with asked as (select unnest(array(select jsonb_array_elements($1::jsonb))) as value)
+        select json_agg(json_build_array(${row})) as found from (${select}) selected`
       const name = createHash('sha256').update(text).digest('hex').slice(0, 32)
-      return async (parameter: string) => {
-        const result = await reading.query<Row & object>({ name, text, values: [parameter] })
-        return result.rows
+      return async (asked) => {
+        const { rows } = await reading.query({ name, text, values: [JSON.stringify(asked)] })
+        return rows[0].found ?? []
       }
     },
     among: (column, values) => sql`${sql.ref(column)} = any(${values})`,

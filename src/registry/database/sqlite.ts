@@ -60,10 +60,12 @@ export async function openSqlite(path: string, readonly = false): Promise<Databa
       return { db: kyselyOn(connection), release: async () => void connection.close() }
     },
     exclusively: (work) => work(),
-    askedTable: 'jsonb_each(?1)',
-    prepare<Row>(text: string) {
-      const statement = reading.prepare<[{ 1: string }], Row>(text)
-      return async (parameter: string) => statement.all({ 1: parameter })
+    prepare(select, columns, jsonColumns) {
+      const row = [...columns, ...jsonColumns.map((name) => `json(${name})`)].join()
+      const text = `with asked as not materialized (select value from jsonb_each(:asked))
+        select json_group_array(json_array(${row})) from (${select})`
+      const statement = reading.prepare<{ asked: string }, string>(text).pluck()
+      return async (asked) => JSON.parse(statement.get({ asked: JSON.stringify(asked) }) ?? '[]')
     },
     among: (column, values) =>
       sql`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`,
