@@ -1,0 +1,64 @@
+import { execFileSync } from 'node:child_process'
+import { chromium } from 'playwright-core'
+import { afterAll, beforeAll, onTestFinished } from 'vitest'
+import { TOKEN } from './registry.js'
+
+/** Starts Chromium for a test file, and returns a function that opens a page in a new profile. */
+export function useBrowser() {
+  let browser
+  beforeAll(async () => {
+    const executablePath =
+      process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim()
+    browser = await chromium.launch({
+      executablePath,
+      args: ['--disable-quic', '--disable-background-networking'],
+    })
+  })
+  afterAll(() => browser?.close())
+  return async ({ url }, options) => {
+    const context = await browser.newContext({
+      baseURL: url,
+      viewport: { width: 1280, height: 800 },
+      ...options,
+    })
+    onTestFinished(() => context.close())
+    const page = await context.newPage()
+    page.setDefaultTimeout(20_000)
+    return page
+  }
+}
+
+/** Fills in and sends a form with the keyboard alone: Tab to each field, type, and Enter on the button. */
+export async function submit(page, button, fields = {}) {
+  const tabTo = async (target) => {
+    for (
+      let presses = 0;
+      !(await target.evaluate((element) => element === document.activeElement));
+      presses++
+    ) {
+      if (presses > 150) throw new Error(`Tab never reaches ${target}`)
+      await page.keyboard.press('Tab')
+    }
+  }
+  for (const [label, text] of Object.entries(fields)) {
+    await tabTo(page.getByLabel(new RegExp(`^${label}( \\(optional\\))?$`)))
+    if (text !== ' ') await page.keyboard.press('ControlOrMeta+A')
+    await page.keyboard.type(text)
+  }
+  await tabTo(page.getByRole('button', { name: button, exact: true }))
+  await Promise.all([page.waitForEvent('load'), page.keyboard.press('Enter')])
+}
+
+export async function follow(page, name) {
+  await Promise.all([
+    page.waitForEvent('load'),
+    page.getByRole('link', { name, exact: true }).first().press('Enter'),
+  ])
+}
+
+export async function signIn(page, token = TOKEN) {
+  await page.goto('/admin')
+  await submit(page, 'Sign in', { Token: token })
+}
+
+export const textOf = (page) => page.locator('main').innerText()
