@@ -109,6 +109,25 @@ async function measureMemory(server) {
   }
 }
 
+async function measurePages(server) {
+  heading(`Page, at ${figure(MILLION / 10)} issuers`, 'Median, ms')
+  for (const path of [
+    '/',
+    '/?q=i9999.',
+    '/?q=no-such-issuer',
+    '/?status=terminated',
+    '/issuers/did:web:i99.example',
+  ]) {
+    const times = []
+    for (let round = 0; round < 9; round++) {
+      const startedAt = performance.now()
+      await call(server, path)
+      times.push(performance.now() - startedAt)
+    }
+    row(`\`${path}\``, median(times))
+  }
+}
+
 async function measureRates(million) {
   const usual = await startRegistry('usual')
   const askar = await startBaseline('stock', usual.dataDir, 'askar').catch(() =>
@@ -164,6 +183,7 @@ if (postgres) {
   await measureBulk()
   const million = await startRegistry('million')
   await measureMemory(million)
+  await measurePages(million)
   await measureRates(million)
 }
 process.exit(0)

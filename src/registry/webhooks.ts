@@ -17,7 +17,7 @@ export const deliveryView = z.object({
   state: z.enum(['pending', 'delivered', 'failed']),
   nextAttemptAt: z.string().nullable(),
   attempts: z.array(z.object({ at: z.string(), outcome: z.string() })),
-  payload: z.looseObject({ type: z.string(), timestamp: z.string() }),
+  payload: z.object({ type: z.string(), timestamp: z.string(), data: z.looseObject({}) }),
 })
 export type WebhookView = z.output<typeof webhookView>
 export type DeliveryView = z.output<typeof deliveryView>

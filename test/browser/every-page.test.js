@@ -50,7 +50,9 @@ async function inspect(page, name) {
     await page.setViewportSize({ width, height: 800 })
     await page.emulateMedia({ colorScheme })
     const found = await page.evaluate(async () => ({
-      violations: (await axe.run()).violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
+      violations: (await window.axe.run()).violations.map(
+        ({ id, nodes }) => `${id}: ${nodes[0].html}`,
+      ),
       overflow: document.documentElement.scrollWidth - innerWidth,
       injected: document.querySelectorAll('[onerror]').length,
     }))
@@ -182,13 +184,11 @@ test('so does every page of a full one, with markup in its names and a DID of 70
   await submit(page, 'Make token', { Name: 'ann' })
   await inspect(page, 'sent/secret')
   await page.goto('/admin/import')
-  await page
-    .getByLabel('File')
-    .setInputFiles({
-      name: 'a.csv',
-      mimeType: 'text/csv',
-      buffer: Buffer.from(`did,credential_id,format,note\n${ACME},New,jwt`),
-    })
+  await page.getByLabel('File').setInputFiles({
+    name: 'a.csv',
+    mimeType: 'text/csv',
+    buffer: Buffer.from(`did,credential_id,format,note\n${ACME},New,jwt`),
+  })
   await submit(page, 'Preview')
   await inspect(page, 'sent/preview')
 })

@@ -109,13 +109,11 @@ test('an import is previewed, keeps its file through an error, and can be export
   const page = await open(registry)
   await signIn(page)
   await follow(page, 'Import')
-  await page
-    .getByLabel('File')
-    .setInputFiles({
-      name: 'list.csv',
-      mimeType: 'text/csv',
-      buffer: Buffer.from(`did\n${ACME}\n`),
-    })
+  await page.getByLabel('File').setInputFiles({
+    name: 'list.csv',
+    mimeType: 'text/csv',
+    buffer: Buffer.from(`did\n${ACME}\n`),
+  })
   await submit(page, 'Preview', { Credential: 'Email' })
   expect(await textOf(page)).toContain('format in row 2 is missing')
   await submit(page, 'Preview', { Format: 'jwt' })

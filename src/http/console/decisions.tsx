@@ -11,7 +11,7 @@ import type { Instant } from '../../registry/instants.js'
 import { administration } from '../api/issuers.js'
 import { issuerPath, statusOf } from '../pages/directory.js'
 import { CredentialFields, Field, param, parseForm } from '../pages/forms.js'
-import { Badge, count, Facts, when } from '../pages/parts.js'
+import { Badge, Facts, when } from '../pages/parts.js'
 import type { Services } from '../services.js'
 import type { ConsoleRoutes } from './routes.js'
 
@@ -190,7 +190,7 @@ export function decisionPages(routes: ConsoleRoutes, services: Services): void {
         fields: <ChangeFields />,
         plan(values) {
           const change = parseForm(changeForm, values)
-          const what = `each of the ${count(authorizations.length, 'authorization')} of ${name}`
+          const what = `every authorization of ${name} (${authorizations.length} in all)`
           const make = (): Promise<unknown> =>
             administration(services, request).withdrawAll(did, verb, change)
           return { effect: withdrawalEffect(what, verb, change.effectiveAt), make }

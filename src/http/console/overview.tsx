@@ -4,7 +4,7 @@ import { overviewOf } from '../../registry/overview.js'
 import { STATUSES } from '../../registry/timeline.js'
 import { issuerPath } from '../pages/directory.js'
 import { valuesOf } from '../pages/forms.js'
-import { Badge, count, Pager, pageAsked, Table, when } from '../pages/parts.js'
+import { abridged, Badge, count, Pager, pageAsked, Table, when } from '../pages/parts.js'
 import { Link, sentence } from '../pages/site.js'
 import type { Services } from '../services.js'
 import { ApplicationTable } from './applications.js'
@@ -71,7 +71,7 @@ export function Particulars({ data }: { data: Record<string, unknown> }): VNode 
     <>
       {given.map(([name, value]) => (
         <small>
-          {name}: {String(value)}
+          {name}: {abridged(String(value))}
         </small>
       ))}
     </>
@@ -83,7 +83,7 @@ export function eventName(type: string): string {
 }
 
 function eventCells(event: RegistryEvent): VNode[] {
-  const { seq, type, actor, recordedAt, effectiveAt, issuer, reason, data } = event
+  const { seq, type, actor, recordedAt, effectiveAt, issuer, subject, reason, data } = event
   return [
     <span>
       {when(recordedAt)}
@@ -103,10 +103,10 @@ function eventCells(event: RegistryEvent): VNode[] {
     <span>
       {issuer && (
         <Link to={`/admin${issuerPath(issuer)}`}>
-          <code>{issuer}</code>
+          <code>{abridged(issuer)}</code>
         </Link>
       )}
-      <Particulars data={data} />
+      <Particulars data={{ ...data, id: subject }} />
     </span>,
   ]
 }
@@ -123,7 +123,8 @@ export function auditPage(routes: ConsoleRoutes, { registry }: Services): void {
       <div id="list">
         {issuer && (
           <p>
-            Only the events of <code>{issuer}</code>. <Link to="/admin/audit">Show all</Link>
+            Only the events of <code>{abridged(issuer)}</code>.{' '}
+            <Link to="/admin/audit">Show all</Link>
           </p>
         )}
         <Table

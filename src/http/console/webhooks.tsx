@@ -1,6 +1,6 @@
 import { webhookInput } from '../../registry/webhooks.js'
 import { blank, Field, Form, param, parseForm } from '../pages/forms.js'
-import { Badge, count, Pager, pageAsked, Table, when } from '../pages/parts.js'
+import { abridged, Badge, count, Pager, pageAsked, Table, when } from '../pages/parts.js'
 import { Link } from '../pages/site.js'
 import type { Services } from '../services.js'
 import { secretPage } from './operations.js'
@@ -59,6 +59,7 @@ export function webhookPages(routes: ConsoleRoutes, { webhooks }: Services): voi
           rows={items.map(({ id: delivery, payload, state, attempts }) => [
             <span>
               {eventName(payload.type)}
+              <small>{abridged(String(payload.data.issuer ?? payload.data.entityId))}</small>
               <small>{when(payload.timestamp)}</small>
             </span>,
             <Badge status={COLOUR[state]}>{state}</Badge>,

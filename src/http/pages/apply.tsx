@@ -20,12 +20,7 @@ import {
 import { Badge, Facts, Snippet, when } from './parts.js'
 import { Link, type Site } from './site.js'
 
-const applicationForm = applicationInput.extend({
-  duties: z
-    .unknown()
-    .optional()
-    .refine((value) => value === 'yes', 'must be accepted'),
-})
+const applicationForm = applicationInput.extend({ duties: z.literal('yes', 'must be accepted') })
 
 export function ApplicationState({ state }: Pick<Application, 'state'>): VNode {
   if (state === 'waiting') return <Badge status="not-found">Waiting</Badge>
@@ -148,10 +143,7 @@ export function applyPages(app: App, services: Services, site: Site): void {
       return { title: 'Apply to be listed', body }
     },
     async submit(request, values) {
-      const { duties, ...application } = parseForm(applicationForm, {
-        ...values,
-        duties: values.duties ?? 'no',
-      })
+      const { duties, ...application } = parseForm(applicationForm, values)
       await limits.applications.take(clientOf(request))
       return `/applications/${await applications.submit(application, identity.did)}`
     },

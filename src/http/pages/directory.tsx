@@ -12,7 +12,7 @@ import {
   timelineOf,
 } from '../../registry/timeline.js'
 import { blank, Field, Form, valuesOf } from './forms.js'
-import { Badge, Facts, Pager, pageAsked, STATUS_LABELS, Table } from './parts.js'
+import { abridged, Badge, Facts, Pager, pageAsked, STATUS_LABELS, Table } from './parts.js'
 import { Link } from './site.js'
 import { TimelineDrawing } from './timeline-drawing.js'
 
@@ -78,11 +78,7 @@ export async function directoryList(
         }
         rows={items.map((entry) => [
           <Link to={prefix + issuerPath(entry.did)}>{entry.name}</Link>,
-          <code>
-            {entry.did.length > 72
-              ? `${entry.did.slice(0, 52)}…${entry.did.slice(-16)}`
-              : entry.did}
-          </code>,
+          <code>{abridged(entry.did)}</code>,
           <Tally entry={entry} now={now} />,
         ])}
       />
@@ -148,7 +144,7 @@ export function IssuerRecord({
             <Badge status={statusOf(each, now)} />
           </div>
           <p class="quiet">
-            Format: {each.format}
+            {actionsFor && `Id: ${each.id}. `}Format: {each.format}
             {each.schemaId && (
               <>
                 . Also answers for schema <code>{each.schemaId}</code>

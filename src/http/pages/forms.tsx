@@ -119,7 +119,7 @@ export function Field({ name, label, hint, optional, type = 'text', options }: F
     'aria-invalid': error ? true : undefined,
     'aria-describedby':
       [hint && `${id}-hint`, error && `${id}-error`].filter(Boolean).join(' ') || undefined,
-    autofocus: Object.keys(errors)[0] === name,
+    autofocus: error !== undefined,
   }
   const input = (): ComponentChildren => {
     if (type === 'lines') return <textarea {...control} rows={3} value={value} />

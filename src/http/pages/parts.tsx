@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify'
+import { LRUCache } from 'lru-cache'
 import type { ComponentChildren, VNode } from 'preact'
-import { toString as renderQr } from 'qrcode'
+import { toDataURL } from 'qrcode'
 import { parseFields } from '../../registry/errors.js'
 import { type PageInput, pageInput } from '../../registry/inputs.js'
 import { DAY, type Instant } from '../../registry/instants.js'
@@ -30,6 +31,11 @@ export function when(time: Instant | string): string {
 
 export function count(number: number, noun: string): string {
   return `${number.toLocaleString('en')} ${noun}${number === 1 ? '' : 's'}`
+}
+
+/** Keeps a long identifier from filling a list. The issuer's own page shows it whole. */
+export function abridged(text: string): string {
+  return text.length > 100 ? `${text.slice(0, 60)}…${text.slice(-20)}` : text
 }
 
 export function Badge({
@@ -128,8 +134,14 @@ export function Snippet({ label, text }: { label: string; text: string }): VNode
   )
 }
 
+// Drawing one takes about 25 ms, and the invitation seldom changes.
+const drawn = new LRUCache<string, Promise<string>>({
+  max: 4,
+  memoMethod: (url) => toDataURL(url, { errorCorrectionLevel: 'L', scale: 4 }),
+})
+
+/** Four pixels to a module, and three on a phone: between whole numbers, readers misjudge the grid. */
 export async function qrCode(url: string): Promise<VNode> {
-  const svg = await renderQr(url, { type: 'svg', errorCorrectionLevel: 'L' })
-  const src = `data:image/svg+xml;base64,${Buffer.from(svg).toString('base64')}`
+  const src = await drawn.memo(url)
   return <img class="qr" src={src} alt="QR code of the invitation" />
 }

@@ -49,7 +49,10 @@ export interface Page {
 }
 
 function Document({ site, page, path }: { site: Site; page: Page; path: string }): VNode {
-  const here = site.links.findLast(([to]) => path === to || path.startsWith(`${to}/`))?.[0]
+  // The first link is the section's home, whose path starts all the others.
+  const here = site.links.find(
+    ([to], at) => path === to || (at > 0 && path.startsWith(`${to}/`)),
+  )?.[0]
   return (
     <html lang="en">
       <head>

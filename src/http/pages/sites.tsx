@@ -9,7 +9,7 @@ export function publicSite({ publicUrl, name, framework, identity }: Services): 
     tagline: `${framework.template.name} trust registry`,
     links: [
       ['/', 'Directory'],
-      ['/check', 'Check an issuer'],
+      ['/check', 'Check'],
       ['/governance', 'Framework'],
       ['/invitation', 'Connect'],
     ],
