@@ -4,8 +4,10 @@ import {
   existsSync,
   linkSync,
   mkdirSync,
+  readdirSync,
   readFileSync,
   rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs'
 import { join } from 'node:path'
@@ -13,6 +15,8 @@ import { messageOf, RegistryError } from './registry/errors.js'
 
 export const SECRET_FILES = ['admin-token', 'wallet-key'] as const
 type Kept = (typeof SECRET_FILES)[number] | 'server-url'
+
+const OWN_FILES = /^(admin-token|wallet-key|server-url|mail$|(registry|issuer|askar)\.db)/
 
 export class DataFolder {
   constructor(readonly path: string) {}
@@ -24,7 +28,9 @@ export class DataFolder {
   create(): void {
     try {
       mkdirSync(this.path, { recursive: true, mode: 0o700 })
-      chmodSync(this.path, 0o700)
+      // A folder that holds other things too, such as a home, keeps its mode.
+      const isOurs = readdirSync(this.path).every((name) => OWN_FILES.test(name))
+      if (isOurs && statSync(this.path).uid === process.getuid?.()) chmodSync(this.path, 0o700)
     } catch (cause) {
       const message = `--data-dir cannot be used: ${messageOf(cause)}`
       throw new RegistryError('invalid', 'bad-setting', message, { cause })

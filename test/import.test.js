@@ -81,6 +81,8 @@ describe('tables', () => {
     const registry = await testRegistry()
     const cases = [
       ['', 'empty'],
+      [iconv.encode(`did,name\n${ACME},Почта`, 'windows-1251'), 'give its encoding'],
+      [`did,credential_id,format\n${ACME},Email,jwt.`, 'format "jwt." in row 2'],
       [Buffer.from('504b03040000', 'hex'), 'Excel workbook'],
       [`${ACME},Acme,Email,jwt`, 'no header row'],
       [
@@ -111,7 +113,10 @@ describe('tables', () => {
       'revoked',
       'expired',
     ])
-    expect(warnings).toMatchObject([{ row: 2, message: expect.stringContaining('stays revoked') }])
+    expect(warnings).toMatchObject([
+      { row: 2, message: expect.stringContaining('stays revoked') },
+      { row: 3, message: expect.stringContaining('the end stays 2021-01-01') },
+    ])
     await registry.must('POST', '/import', table(`${BC},,Email,json-ld,2020-01-01,2099-01-01`))
     expect([
       await registry.statusOf(BC),
@@ -119,6 +124,37 @@ describe('tables', () => {
     ]).toEqual(['valid', 'expired'])
     await registry.must('POST', '/import', table(`${BC},,Email,json-ld,,,revoked`))
     expect(await registry.statusOf(BC)).toBe('revoked')
+  })
+
+  test('nor does it hide one behind another format, or behind the schema of a definition', async () => {
+    const registry = await testRegistry()
+    await registry.change(await registry.add(ACME), 'revoke')
+    await registry.change(
+      await registry.add(BC, {
+        credentialId: BC_DEFINITION,
+        schemaId: BC_SCHEMA,
+        format: 'anoncreds',
+      }),
+      'terminate',
+    )
+    const { warnings } = await registry.must(
+      'POST',
+      '/import',
+      table(`${ACME},,Email,jwt`, `${BC},,${BC_SCHEMA},anoncreds`),
+    )
+    expect([await registry.statusOf(ACME), await registry.statusOf(BC, BC_SCHEMA)]).toEqual([
+      'revoked',
+      'terminated',
+    ])
+    expect(warnings.map((each) => each.row)).toEqual([2, 3])
+  })
+
+  test('an end before the grant began is refused, not passed over', async () => {
+    const registry = await testRegistry()
+    await registry.add(ACME)
+    expect(await errorsOf(registry, table(`${ACME},,Email,json-ld,,2021-01-01,expired`))).toEqual([
+      expect.stringContaining("when the registry's own grant began"),
+    ])
   })
 
   test('a row that says only "revoked" or "expired" claims no valid past', async () => {
@@ -204,6 +240,9 @@ describe('JSON', () => {
       'valid',
     ])
     expect((await registry.must('POST', '/import', cte)).changeCount).toBe(0)
+    expect(await errorsOf(registry, JSON.stringify(cte).replace('"end"', '"End"'))).toEqual([
+      expect.stringContaining('not in the shape'),
+    ])
     expect(await errorsOf(registry, { ...cte, roles: {} })).toContainEqual(
       expect.stringContaining('which the file never defines'),
     )

@@ -80,6 +80,12 @@ export function rawBodyOf({ body }: FastifyRequest): Buffer {
   return Buffer.isBuffer(body) ? body : Buffer.alloc(0)
 }
 
+/** `?q=` is as good as no `q`. A bare `?dryRun` is kept: dropping it would make a real change. */
+function withoutBlanks(query: unknown): unknown {
+  const entries = Object.entries(query ?? {})
+  return Object.fromEntries(entries.filter(([name, value]) => value !== '' || name === 'dryRun'))
+}
+
 function takeJson(app: App): void {
   app.removeAllContentTypeParsers()
   app.addContentTypeParser('application/json', { parseAs: 'buffer' }, (_request, body, done) => {
@@ -92,7 +98,13 @@ function takeJson(app: App): void {
   app.setValidatorCompiler(({ schema, httpPart }) => (input: unknown) => {
     if (!(schema instanceof z.ZodType)) throw new TypeError('route schemas are zod schemas')
     try {
-      return { value: parseFields(schema, input ?? {}, httpPart) }
+      return {
+        value: parseFields(
+          schema,
+          httpPart === 'querystring' ? withoutBlanks(input) : (input ?? {}),
+          httpPart,
+        ),
+      }
     } catch (error) {
       if (error instanceof RegistryError) return { error }
       throw error

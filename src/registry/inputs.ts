@@ -38,7 +38,10 @@ export const credentialField = text(MAX_IDENTIFIER_LENGTH)
 export const formatField = z
   .string()
   .overwrite(formatName)
-  .regex(/^[a-z][a-z0-9+._-]{0,63}$/, 'must be anoncreds, json-ld, jwt or another short name')
+  .regex(
+    /^[a-z]([a-z0-9+._-]{0,62}[a-z0-9])?$/,
+    'must be anoncreds, json-ld, jwt or another short name',
+  )
 
 export const instantField = z
   .string()

@@ -4,6 +4,10 @@ import type { Instant } from './instants.js'
 export const STATUSES = ['not-found', 'valid', 'expired', 'terminated', 'revoked'] as const
 export type Status = (typeof STATUSES)[number]
 
+export function isWithdrawn(status: string | undefined): status is 'revoked' | 'terminated' {
+  return status === 'revoked' || status === 'terminated'
+}
+
 /** One event of an authorization or a recognition, cut down to what decides a status. */
 export type Change =
   | { type: 'granted' | 'renewed'; at: Instant; until: Instant | null }
@@ -54,7 +58,7 @@ export function termsOf(changes: readonly Change[]): Span[] {
 export function withdrawalsOf(changes: readonly Change[]): Withdrawal[] {
   const withdrawals: Withdrawal[] = []
   for (const { type, at } of changes) {
-    if (type === 'revoked' || type === 'terminated') {
+    if (isWithdrawn(type)) {
       withdrawals.push({ status: type, from: at, until: Infinity })
     } else if (type === 'reinstated') {
       for (const withdrawal of withdrawals) if (covers(withdrawal, at)) withdrawal.until = at

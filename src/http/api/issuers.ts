@@ -34,15 +34,12 @@ export function issuerRoutes(app: App, services: Services): void {
     route('reader', 'Issuers', 'List issuers by name', {
       querystring: input.pageInput.extend({
         q: z.string().trim().max(2048).optional().describe('Part of a name, DID or alias'),
-        status: z
-          .enum([...STATUSES, ''])
-          .optional()
-          .describe('Of any one of its authorizations'),
+        status: z.enum(STATUSES).optional().describe('Of any one of its authorizations'),
       }),
       response: { 200: listOf(views.issuerView) },
     }),
     async ({ query }) => {
-      const page = await directory.entries({ ...query, status: query.status || undefined })
+      const page = await directory.entries(query)
       return { ...page, items: page.items.map((entry) => views.viewIssuer(entry, clock())) }
     },
   )
@@ -81,7 +78,7 @@ export function issuerRoutes(app: App, services: Services): void {
       }),
       response: { 200: listOf(eventSchema) },
     }),
-    ({ query }) => directory.events({ ...query, issuer: query.issuer || undefined }),
+    ({ query }) => directory.events(query),
   )
 }
 

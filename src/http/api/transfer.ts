@@ -31,6 +31,8 @@ export function transferRoutes(app: App, services: Services, explain: Explain): 
   const response = { 200: z.union([importReport, z.unknown()]) }
   const options = route('editor', 'Import and export', summary, {
     querystring: importOptions,
+    consumes: ['application/octet-stream'],
+    body: z.unknown().meta({ type: 'string', format: 'binary' }),
     response,
   })
   app.post('/import', { ...options, bodyLimit: MAX_IMPORT_BYTES }, async (request, reply) => {

@@ -2,7 +2,7 @@ import type { VNode } from 'preact'
 import { issuerInput, issuerPatch } from '../../registry/inputs.js'
 import type { Instant } from '../../registry/instants.js'
 import type { Authorization } from '../../registry/model.js'
-import { presentOf, withdrawalsOf } from '../../registry/timeline.js'
+import { isWithdrawn, presentOf, withdrawalsOf } from '../../registry/timeline.js'
 import { administration } from '../api/issuers.js'
 import { directoryList, IssuerRecord, issuerPath, statusOf } from '../pages/directory.js'
 import { blank, Field, Form, param, parseForm, type Values } from '../pages/forms.js'
@@ -41,15 +41,14 @@ function changesOpenTo(
   authorization: Authorization,
   now: Instant,
 ): [path: string, label: string][] {
-  const status = statusOf(authorization, now)
-  const isWithdrawn = status === 'revoked' || status === 'terminated'
+  const stands = !isWithdrawn(statusOf(authorization, now))
   const present = presentOf(authorization, now)
   const open = {
-    Renew: !isWithdrawn,
+    Renew: stands,
     Reinstate: withdrawalsOf(authorization.changes).some(
       ({ from, until }) => until > Math.max(present, from),
     ),
-    Terminate: !isWithdrawn,
+    Terminate: stands,
     Revoke: true,
   }
   return Object.entries(open)

@@ -16,10 +16,14 @@ const OTHER_NAMES: { [Name in Column]?: string[] } = {
 const VAGUE_NAMES = ['id', 'issuer', 'identifier']
 /** Ignoring a column such as this could import a withdrawn issuer as valid. */
 const MAY_LIMIT_TRUST =
-  /expir|revo[kc]|valid|status|^state$|until|active|abled|suspend|terminat|withdraw|delet|remov|approv|trust/
+  /^end|^to$|cancel|expir|revo[kc]|valid|status|^state$|until|active|abled|suspend|terminat|withdraw|delet|remov|approv|trust/
 
 function plain(heading: string): string {
   return heading.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '')
+}
+
+export function mayLimitTrust(heading: string): boolean {
+  return MAY_LIMIT_TRUST.test(plain(heading))
 }
 
 const BY_NAME = new Map(
@@ -46,7 +50,7 @@ export function checkHeadings(headings: string[], notes: Notes, noun: 'column' |
       throw refusal(`two ${noun}s stand for ${column}; remove or rename ${quote(heading)}`)
     }
     if (column || !heading.trim()) continue
-    if (MAY_LIMIT_TRUST.test(plain(heading))) {
+    if (mayLimitTrust(heading)) {
       throw refusal(
         `${noun} ${quote(heading)} may limit who is trusted, and is not understood; rename it to valid_from, valid_until, status or status_date, or remove it`,
       )

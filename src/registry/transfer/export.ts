@@ -7,7 +7,7 @@ import { type Instant, iso } from '../instants.js'
 import type { Registry } from '../registry.js'
 import type { Signer } from '../signatures.js'
 import { signHead } from '../signed-head.js'
-import { covers, presentOf, type Tracked, termOf, timelineOf } from '../timeline.js'
+import { covers, isWithdrawn, presentOf, type Tracked, termOf, timelineOf } from '../timeline.js'
 import { guardFormula } from './columns.js'
 import { EXPORT_FORMAT } from './history.js'
 import { type Cells, COLUMNS } from './listing.js'
@@ -24,10 +24,12 @@ export function standingCells(tracked: Tracked, now: Instant): Cells {
   const valid = timeline.findLast(
     (each) => each.status === 'valid' && each.from <= (shown?.from ?? 0),
   )
-  const isWithdrawn = shown?.status === 'revoked' || shown?.status === 'terminated'
   const from = valid?.from ?? shown?.from ?? present
   const end = valid?.until ?? from
-  const until = current && isWithdrawn && end === current.from ? termOf(tracked.changes).until : end
+  const until =
+    current && isWithdrawn(current.status) && end === current.from
+      ? termOf(tracked.changes).until
+      : end
   return {
     valid_from: iso(from),
     valid_until: until === null || until === Infinity ? '' : iso(until),

@@ -4,11 +4,12 @@ import { quote, RegistryError } from '../errors.js'
 import { credentialName, isKnownAs, sameCredential } from '../identifiers.js'
 import { type Instant, iso } from '../instants.js'
 import type { Ledger } from '../ledger.js'
-import type { Authorization, Issuer, Subject } from '../model.js'
-import { type Change, presentOf, stretchNow, termsOf } from '../timeline.js'
+import { type Authorization, FORMATS, type Issuer, type Subject } from '../model.js'
+import { authorizationFrom, credentialIndexKey, selectAuthorizations } from '../rows.js'
+import { type Change, isWithdrawn, presentOf, stretchNow, termsOf } from '../timeline.js'
 import { type Claim, cellError } from './claim.js'
 import { standingCells } from './export.js'
-import type { Listing, Notes } from './listing.js'
+import type { Column, Listing, Notes } from './listing.js'
 
 type Grant = NonNullable<Claim['grant']>
 
@@ -37,10 +38,16 @@ export class Merge {
   /** The end that this file last gave each authorization. */
   private readonly ends = new Map<number, Instant>()
 
+  private readonly formats = new Set<string>(FORMATS)
+  /** Events up to this one were there before the import. */
+  private readonly earlier: number
+
   constructor(
     private readonly ledger: Ledger,
     private readonly notes: Notes,
-  ) {}
+  ) {
+    this.earlier = ledger.head.seq
+  }
 
   async apply(claim: Claim): Promise<void> {
     const { ledger } = this
@@ -50,11 +57,18 @@ export class Merge {
     if (!grant) {
       return this.notes.warn(`${listing.place} lists an issuer and grants it nothing`, listing)
     }
-    const withdrawal =
-      grant.status === 'revoked' || grant.status === 'terminated' ? grant.status : undefined
+    if (!this.formats.has(grant.format)) {
+      this.formats.add(grant.format)
+      const message = `format ${quote(grant.format)} in ${listing.place} is none of ${FORMATS.join(', ')}, and is kept as it is`
+      this.notes.warn(message, listing)
+    }
+    const withdrawal = isWithdrawn(grant.status) ? grant.status : undefined
     let subject: Subject | undefined = await this.existing(issuer, grant, listing)
     if (subject) {
       subject = await this.retime(subject, grant, until, listing, withdrawal !== undefined)
+    } else if (!withdrawal && (await this.wouldHideWithdrawal(issuer, grant))) {
+      const message = `${listing.place} is not imported: this credential is revoked or terminated for the issuer, in another format or through a definition`
+      return this.notes.warn(message, listing)
     } else {
       // With no start given, nothing is claimed about the past: an ended grant was never valid.
       const ended = withdrawal ? grant.statusDate : undefined
@@ -126,6 +140,28 @@ export class Merge {
     return twin
   }
 
+  /** A query that names no format, or the schema, would get the new grant's answer instead. */
+  private async wouldHideWithdrawal(
+    issuer: Issuer,
+    { credentialId, format, task }: Grant,
+  ): Promise<boolean> {
+    if (issuer.seq > this.earlier) return false
+    const { known, db, now } = this.ledger
+    const definitions = selectAuthorizations(db)
+      .where('schema_key', '=', credentialIndexKey(credentialId))
+      .where('issuer_seq', '=', issuer.seq)
+    const others = [
+      ...(await known.holdings({ issuer, credentialId })),
+      ...(format === 'anoncreds' ? await definitions.execute() : []).map(authorizationFrom),
+    ]
+    return others.some(
+      (other) =>
+        other.task === task &&
+        other.changedSeq <= this.earlier &&
+        isWithdrawn(stretchNow(other, now)?.status),
+    )
+  }
+
   /** Moves the end of an authorization that is already there, or adds a later period to it. */
   private async retime(
     subject: Subject,
@@ -146,7 +182,7 @@ export class Merge {
       throw new RegistryError('invalid', 'bad-row', message)
     }
     const status = stretchNow(subject, now)?.status
-    if (status === 'revoked' || status === 'terminated') {
+    if (isWithdrawn(status)) {
       const message = `${listing.place} stays ${status}: only reinstating lifts that`
       if (!withdraws) this.notes.warn(message, listing)
       return subject
@@ -155,10 +191,31 @@ export class Merge {
     const stated = [validFrom, until].map((at) => (typeof at === 'number' ? iso(at) : ''))
     if (isDeepStrictEqual(stated, [exported.valid_from, exported.valid_until])) return subject
 
-    const last = termsOf(subject.changes).at(-1) ?? { from: now, until: now }
+    const terms = termsOf(subject.changes)
+    const last = terms.at(-1) ?? { from: now, until: now }
     const follows = typeof validFrom === 'number' && validFrom >= last.until
-    // An empty end never lengthens a grant, and a period before the last one is history.
-    if (!follows && (until === undefined || until <= last.from)) return subject
+    const passOver = (column: Column, why: string): void =>
+      this.notes.warn(`${column} in ${listing.place} is not imported: ${why}`, listing)
+    if (
+      !follows &&
+      typeof validFrom === 'number' &&
+      !terms.some((term) => term.from === validFrom)
+    ) {
+      passOver('valid_from', "a grant's start is fixed")
+    }
+    if (!follows && until === undefined) {
+      if (last.until < Infinity)
+        passOver('valid_until', `it is empty, and the end stays ${iso(last.until)}`)
+      return subject
+    }
+    if (!follows && until !== undefined && until <= last.from) {
+      if (status === 'expired' || terms.some((term) => term.until === until)) return subject
+      throw cellError(
+        listing,
+        'valid_until',
+        `is before ${iso(last.from)}, when the registry's own grant began; revoke or terminate that, or remove the row`,
+      )
+    }
     const at = follows ? validFrom : Math.min(now, until ?? now)
     const change: Change = { type: 'renewed', at, until: until ?? null }
     return altersTimeline(subject, change)

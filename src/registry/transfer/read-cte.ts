@@ -6,9 +6,10 @@ import { parseInstant } from '../instants.js'
 import { isObject } from '../json.js'
 import type { Send } from '../outbound.js'
 import { verifyCompact } from '../signatures.js'
+import { mayLimitTrust } from './columns.js'
 import { type Cells, type Listing, type Notes, refusal, type Source, sourceOf } from './listing.js'
 
-const ids = z.array(z.string()).default([])
+const ids = z.array(z.string().trim()).default([])
 const time = z.union([
   z.string(),
   z
@@ -17,7 +18,9 @@ const time = z.union([
     .max(9e10)
     .transform((seconds) => new Date(seconds * 1000).toISOString()),
 ])
-const period = z.object({ role: z.string(), start: time.nullish(), end: time.nullish() })
+const period = z
+  .looseObject({ role: z.string().trim(), start: time.nullish(), end: time.nullish() })
+  .refine(({ end, ...others }) => !Object.keys(others).some(mayLimitTrust))
 const periods = z.array(z.union([z.string().transform((role) => period.parse({ role })), period]))
 const heldRoles = z.union([periods, z.object({ roles: periods }).transform(({ roles }) => roles)])
 const optionalText = z
@@ -29,7 +32,7 @@ const description = z.object({ name: optionalText, website: optionalText, email:
 const aliases = z.object({ alias_dids: ids })
 
 const cte = z.object({
-  schemas: z.array(z.object({ id: z.string() })).default([]),
+  schemas: z.array(z.object({ id: z.string().trim() })).default([]),
   roles: z
     .record(
       z.string(),

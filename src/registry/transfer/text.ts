@@ -18,6 +18,9 @@ const BINARY = [
   ['1f8b', 'compressed with gzip; unpack it first'],
 ] as const
 
+/** What other code pages look like as Windows-1252: a run of accents, or a symbol inside a word. */
+const NOT_WESTERN = /[\xa1-\xff]{4}|[a-z][¡¢£¤¥¦§¨¬¯±³¸¹¼½¾¿]+[a-z\xc0-\xff]/i
+
 /** UTF-16 without a mark shows itself by the zero half of each ASCII character. */
 function unmarkedUtf16(bytes: Buffer): string | undefined {
   const sample = bytes.subarray(0, 2000)
@@ -41,6 +44,11 @@ export function toUtf8(bytes: Buffer, declared: string | undefined, notes: Notes
     // Both kinds of text in one file: either reading would garble some names.
     if (/[\xc2\xc3][\xa0-\xbf]|\xe2\x80[\x90-\xa6]/.test(bytes.toString('latin1'))) {
       throw refusal('the file mixes UTF-8 with another encoding; save it again as UTF-8')
+    }
+    if (NOT_WESTERN.test(bytes.toString('latin1'))) {
+      throw refusal(
+        'the file is neither Unicode nor Windows-1252; save it as UTF-8, or give its encoding',
+      )
     }
     encoding = 'windows-1252'
     notes.warn(
