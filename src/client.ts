@@ -9,6 +9,7 @@ import { openDatabase } from './registry/database/open.js'
 import { IN_MEMORY } from './registry/database/sqlite.js'
 import { Vault } from './registry/vault.js'
 import type { QueryOptions, TrustAnswer, TrustQuestion } from './trust-input/answer.js'
+import { TrustInputError } from './trust-input/errors.js'
 import { TrustInputModule } from './trust-input/module.js'
 import { TrustInputApi } from './trust-input/requestor.js'
 
@@ -69,12 +70,22 @@ export function connect(
       const hungUp = agent.didcomm.connections.hangup({ connectionId: id }).catch(() => {})
       return Promise.race([hungUp, setTimeout(1000, undefined, { ref: false })])
     })
+    let isClosed = false
+    const ask =
+      <Asked>(call: (id: string, asked: Asked, own: QueryOptions) => Promise<TrustAnswer>) =>
+      async (asked: Asked, own?: QueryOptions): Promise<TrustAnswer> => {
+        if (isClosed)
+          throw new TrustInputError('unreachable', 'this client is closed; connect again')
+        return call.call(api, id, asked, { timeoutMs, ...own })
+      }
     return {
-      query: (questions, own) => api.query(id, questions, { timeoutMs, ...own }),
-      list: (pattern, own) => api.list(id, pattern, { timeoutMs, ...own }),
-      checkPresentation: (presented, own) =>
-        api.checkPresentation(id, presented, { timeoutMs, ...own }),
-      close: started.stop,
+      query: ask(api.query),
+      list: ask(api.list),
+      checkPresentation: ask(api.checkPresentation),
+      close() {
+        isClosed = true
+        return started.stop()
+      },
     }
   })
 }

@@ -44,6 +44,14 @@ export class DataFolder {
     throw new RegistryError('invalid', 'bad-setting', `${this.file(name)} is empty; restore it`)
   }
 
+  /** Tells the command where this folder's registry is, until the returned function is called. */
+  announce(url: string): () => void {
+    writeFileSync(this.file('server-url'), url)
+    return () => {
+      if (this.read('server-url') === url) rmSync(this.file('server-url'), { force: true })
+    }
+  }
+
   /** Keeps `fresh` unless a value is there already. Two processes starting together agree on one. */
   keep(name: Kept, fresh: string): string {
     const draft = `${this.file(name)}.${randomUUID()}`

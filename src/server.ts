@@ -1,4 +1,3 @@
-import { writeFileSync } from 'node:fs'
 import { startAgent } from './agent/agent.js'
 import { FrontDesk } from './agent/front-desk.js'
 import { loadIdentity } from './agent/identity.js'
@@ -12,7 +11,7 @@ import { buildApp } from './http/app.js'
 import { Metrics } from './http/metrics.js'
 import type { Services } from './http/services.js'
 import { SignIn } from './http/sign-in.js'
-import { listen } from './http/web-server.js'
+import { basePathOf, listen } from './http/web-server.js'
 import { packageFile } from './package-files.js'
 import { Applications } from './registry/applications.js'
 import { Courier } from './registry/courier.js'
@@ -109,10 +108,7 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
     )
 
     const localUrl = await listen(await buildApp(services), settings.host, foundation.port, started)
-    writeFileSync(
-      folder.file('server-url'),
-      localUrl + new URL(publicUrl).pathname.replace(/\/$/, ''),
-    )
+    started.add(folder.announce(localUrl + basePathOf(publicUrl)))
     const newAdminToken = adminToken === fresh ? fresh : undefined
     return { ...services, localUrl, newAdminToken, stop: started.stop }
   })

@@ -5,7 +5,7 @@ import { request } from 'node:http'
 import { join } from 'node:path'
 import { sql } from 'kysely'
 import { expect, test } from 'vitest'
-import { command, SECRETS, serve } from './support/command.js'
+import { command, launch, ROOT, SECRETS, serve } from './support/command.js'
 import { Peer } from './support/peer.js'
 import {
   ACME,
@@ -31,11 +31,13 @@ test('from an empty folder to valid and revoked, with generated secrets kept pri
     (await issuer('add', BC, '--name', 'British Columbia', '--credential', BC_DEFINITION)).code,
   ).toBe(0)
   expect(await query()).toMatchObject({ code: 0, stdout: expect.stringContaining(' valid ') })
-  await issuer('revoke', BC, '--effective-at', '2030-01-01')
-  const revoked = await query('--json', '--as-of', '2030-01-02')
+  expect((await issuer('revoke', BC, '--effective-at', '2098-01-01')).stdout).toContain(
+    'revoked 2098-01-01',
+  )
+  const revoked = await query('--json', '--as-of', '2098-01-02')
   expect([revoked.code, JSON.parse(revoked.stdout).results[0].statusDate]).toEqual([
     1,
-    '2030-01-01T00:00:00.000Z',
+    '2098-01-01T00:00:00.000Z',
   ])
 
   const mode = (name) => statSync(join(registry.dataDir, name)).mode & 0o777
@@ -49,6 +51,9 @@ test('the issuer commands change one authorization or all, and never guess which
   const issuer = (...args) => command(['issuer', ...args, '--url', registry.url])
   await registry.add(ACME)
   await issuer('grant', ACME, '--credential', 'Phone', '--format', 'jwt')
+  expect(
+    (await issuer('revoke', ACME, '--credential', 'Email', '--credential', 'Phone')).stderr,
+  ).toContain('Give this flag once')
   await issuer('terminate', ACME)
   expect(await issuer('reinstate', ACME)).toMatchObject({
     code: 2,
@@ -135,6 +140,15 @@ test('SIGTERM finishes a request that is in flight', async () => {
   expect([response.statusCode, (await ended).code]).toEqual([201, 0])
 })
 
+test('SIGTERM to npm start stops the registry too', async () => {
+  const npm = launch('npm', ['start', '--', '--port', '0', '--data-dir', scratchFolder()], {
+    cwd: ROOT,
+  })
+  await npm.printed(/Next, in another terminal/)
+  // This resolves only once the registry, which shares npm's output, has closed it.
+  expect((await npm.kill('SIGTERM')).stderr).toContain('stopping')
+})
+
 test('a database from a newer release is refused untouched', async () => {
   const registry = await testRegistry()
   await sql`insert into kysely_migration values ('9999-later', '2099-01-01')`.execute(
@@ -155,9 +169,14 @@ test('a backup taken while serving restores the DID, the connections and the his
   const first = await serve({ env: { TRUST_REGISTRY_ADMIN_TOKEN: TOKEN } })
   const [{ body: health }, peer] = [await first.get('/health'), await Peer.connect(first.url)]
   await first.add(ACME)
-  const [backup, restored] = ['backup', 'restored'].map((name) => join(scratchFolder(), name))
+  const [backup, restored] = ['backups/monday', 'restored'].map((name) =>
+    join(scratchFolder(), name),
+  )
   expect((await command(['backup', backup, ...first.storage])).code).toBe(0)
   expect((await command(['backup', backup, ...first.storage])).stderr).toContain('already exists')
+  expect((await command(['issuer', 'list', '--data-dir', backup])).stderr).toContain(
+    'no registry is running on',
+  )
   await first.kill()
 
   cpSync(backup, restored, { recursive: true })

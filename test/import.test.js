@@ -157,6 +157,49 @@ describe('tables', () => {
     ])
   })
 
+  test('a column that is not understood refuses the file if it could limit trust, unless it is set aside', async () => {
+    const registry = await testRegistry()
+    const file = (heading, value) =>
+      `did,credential_id,format,${heading}\n${ACME},Email,jwt,${value}`
+    const limiting = [
+      file('Banned', ''),
+      file('Gültig bis', '31.12.2020'),
+      file('Gesperrt', 'yes'),
+      file('Remark', 'Revoked'),
+      { issuers: [ACME], revoked: [ACME] },
+      [{ did: ACME, meta: { status: 'revoked' } }],
+      [{ did: ACME, authorizations: [{ validUntil: null }] }],
+    ]
+    for (const each of limiting) {
+      expect(await errorsOf(registry, each, '?credentialId=Email&format=jwt')).toEqual([
+        expect.stringContaining('may limit who is trusted'),
+      ])
+    }
+    for (const each of [file('Notes', 'Met in May'), file('Date added', '2020-01-01')]) {
+      expect((await registry.must('POST', '/import?dryRun', each)).warnings).toHaveLength(1)
+    }
+    expect(
+      (await registry.must('POST', '/import?ignore=gesperrt&credentialId=', file('Gesperrt', 'no')))
+        .changeCount,
+    ).toBe(2)
+  })
+
+  test('a row that disagrees with a valid grant never leaves it valid without a word', async () => {
+    const registry = await testRegistry()
+    await registry.add(ACME)
+    for (const dates of ['2098-01-01,,not-found', ',,valid,2098-01-01']) {
+      expect(await errorsOf(registry, table(`${ACME},,Email,json-ld,${dates}`))).toEqual([
+        expect.stringContaining('lies ahead'),
+      ])
+    }
+    const { warnings } = await registry.must(
+      'POST',
+      '/import',
+      table(`${ACME},,email,json-ld,,,revoked`),
+    )
+    expect(warnings[0].message).toContain('withdraws none of them')
+  })
+
   test('a row that says only "revoked" or "expired" claims no valid past', async () => {
     const registry = await testRegistry()
     const file = table(

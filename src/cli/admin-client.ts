@@ -7,9 +7,7 @@ import { badSetting, baseUrl, dataDirOption, parseFlags, secret, setting } from 
 
 export function withAdminFlags(command: Command): Command {
   return command
-    .addOption(
-      setting('url', 'url', 'the registry (default: the one that last ran on the data folder)'),
-    )
+    .addOption(setting('url', 'url', 'the registry (default: the one running on the data folder)'))
     .addOption(dataDirOption())
 }
 
@@ -36,10 +34,13 @@ export class AdminClient {
       )
     }
     this.token = token
-    this.url =
-      url ??
-      folder.read('server-url') ??
-      `http://127.0.0.1:${process.env.TRUST_REGISTRY_PORT || 3000}`
+    const found = url ?? folder.read('server-url')
+    if (found === undefined) {
+      throw badSetting(
+        `no registry is running on ${dataDir}: start it, or give its --data-dir or --url`,
+      )
+    }
+    this.url = found
   }
 
   async fetch(path: string, init: RequestInit = {}): Promise<Response> {

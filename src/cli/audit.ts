@@ -41,7 +41,9 @@ async function checked(head: SignedHead, flag: string | undefined, what: string)
 async function verify(path: string | undefined, command: Command): Promise<Head> {
   const flags = parseFlags(auditFlags, command)
   const savedHead =
-    flags.head === undefined ? undefined : parseFields(signedHead, readJson(flags.head), '--head')
+    flags.head === undefined ? undefined : signedHead.safeParse(readJson(flags.head)).data
+  if (flags.head !== undefined && !savedHead)
+    throw badSetting('--head must be a file saved from /audit/head')
   const saved = savedHead && (await checked(savedHead, flags.registry, 'the saved head'))
   if (path !== undefined && !path.endsWith('.db')) {
     const document = readJson(path)

@@ -1,4 +1,4 @@
-import type { Command } from 'commander'
+import { type Command, InvalidArgumentError } from 'commander'
 import { z } from 'zod'
 import { quote, RegistryError } from '../registry/errors.js'
 import { credentialName } from '../registry/identifiers.js'
@@ -33,12 +33,18 @@ function sayIssuer(issuer: IssuerView, flags: Flags): void {
   )
   if (authorizations.length === 0) return say('No authorizations.')
   sayTable(
-    ['CREDENTIAL', 'FORMAT', 'TASK', 'STATUS', 'SINCE', 'UNTIL', 'ID'],
-    authorizations.map(
-      ({ credentialId, format, task, status, statusDate = '-', validUntil, id }) => {
-        return [credentialId, format, task, status, statusDate, validUntil ?? '-', id]
-      },
-    ),
+    ['CREDENTIAL', 'FORMAT', 'TASK', 'STATUS', 'SINCE', 'THEN', 'ID'],
+    authorizations.map(({ credentialId, format, task, status, statusDate = '-', next, id }) => {
+      return [
+        credentialId,
+        format,
+        task,
+        status,
+        statusDate,
+        next ? `${next.status} ${next.at}` : '-',
+        id,
+      ]
+    }),
   )
 }
 
@@ -57,9 +63,15 @@ function grantFrom({
   return { credentialId, format, schemaId: schema, task, validFrom, validUntil, reason }
 }
 
+/** Commander would keep the last, and a revocation of the others would be lost without a word. */
+function once(value: string, earlier: string | undefined): string {
+  if (earlier === undefined) return value
+  throw new InvalidArgumentError('Give this flag once, and run the command again for the other.')
+}
+
 function withGrantFlags(command: Command): Command {
   return command
-    .option('--credential <id>', 'the credential definition, schema or type')
+    .option('--credential <id>', 'the credential definition, schema or type', once)
     .option('--format <name>', 'anoncreds (the default for Indy ids), json-ld or jwt')
     .option('--schema <id>', "a credential definition's schema")
     .option('--task <task>', 'issuance (the default) or verification')
@@ -95,8 +107,8 @@ function changeCommands(define: (signature: string, description: string) => Comm
   ] as const
   for (const [verb, description] of changes) {
     const command = define(`${verb} <did>`, description)
-      .option('--credential <id>', 'choose the authorization by its credential')
-      .option('--id <id>', 'choose the authorization by its id')
+      .option('--credential <id>', 'choose the authorization by its credential', once)
+      .option('--id <id>', 'choose the authorization by its id', once)
       .option('--reason <text>', 'kept in the history')
     if (verb === 'renew') command.requiredOption('--valid-until <time>', 'the new end, or "never"')
     else command.option('--effective-at <time>', 'past or future; default: now')

@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander'
 import { VERSION } from '../package-files.js'
 import { messageOf } from '../registry/errors.js'
+import { isObject } from '../registry/json.js'
 import { auditCommands } from './audit.js'
 import { emailCommands } from './email.js'
 import { issuerCommands } from './issuer.js'
@@ -13,6 +14,13 @@ import { transferCommands } from './transfer.js'
 
 /** 1 is kept for an answer of "no", so that a script can tell it from a failure to ask. */
 const FAILED = 2
+
+function explanationOf(error: unknown): string {
+  const isMissing = isObject(error) && error.code === 'ENOENT'
+  return isMissing
+    ? `no such file or folder: ${String(error.path).replace(/\.partial$/, '')}`
+    : messageOf(error)
+}
 
 const program = new Command('trust-registry')
   .description('Tells verifiers whether an issuer is entitled to issue a credential.')
@@ -35,6 +43,6 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 try {
   await program.parseAsync()
 } catch (error) {
-  if (!(error instanceof CommanderError)) warn(`error: ${messageOf(error)}`)
+  if (!(error instanceof CommanderError)) warn(`error: ${explanationOf(error)}`)
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : FAILED
 }

@@ -32,15 +32,18 @@ export async function sayQrCode(url: string): Promise<void> {
 /** Finishes what is in flight on SIGTERM or Ctrl-C. npm passes a signal on, so it may come twice. */
 export function stopOnSignal(log: Log, stop: () => Promise<void>): void {
   let stopping = false
-  for (const signal of ['SIGTERM', 'SIGINT']) {
-    process.on(signal, async () => {
-      if (stopping) return
-      stopping = true
-      log.info({ signal }, 'stopping')
-      await stop()
-      process.exit(0)
-    })
+  const finish = async (cause: string): Promise<void> => {
+    if (stopping) return
+    stopping = true
+    log.info({ cause }, 'stopping')
+    await stop()
+    process.exit(0)
   }
+  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, finish)
+  // A SIGTERM to npm ends only the shell that it ran this command in.
+  if (!/^(start|npx)$/.test(process.env.npm_lifecycle_event ?? '')) return
+  const shell = process.ppid
+  setInterval(() => process.ppid === shell || finish('npm has ended'), 500).unref()
 }
 
 async function serve(command: Command): Promise<void> {

@@ -1,5 +1,13 @@
-import { chmodSync, copyFileSync, existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs'
-import { join, resolve } from 'node:path'
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  renameSync,
+  rmSync,
+} from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
 import type { Command } from 'commander'
 import { Started } from '../chores.js'
 import { DataFolder, SECRET_FILES } from '../data-folder.js'
@@ -50,6 +58,7 @@ async function backup(destination: string, _flags: unknown, command: Command): P
   const { dataDir, databaseUrl } = parseFlags(storageFlags, command)
   if (existsSync(destination)) throw badSetting(`${destination} already exists; name a new folder`)
   const source = new DataFolder(dataDir)
+  mkdirSync(dirname(resolve(destination)), { recursive: true })
   // It gets its name only when it is whole.
   const draft = new DataFolder(mkdtempSync(`${resolve(destination)}.partial-`))
   try {

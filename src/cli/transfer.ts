@@ -14,6 +14,7 @@ import {
   note,
 } from '../registry/transfer/listing.js'
 import { AdminClient, queryString, refusalFrom, withAdminFlags } from './admin-client.js'
+import { badSetting } from './settings.js'
 import { progressBar, say, sayJson, sayTable, warn } from './terminal.js'
 
 const progressLine = z.object({
@@ -23,7 +24,7 @@ const progressLine = z.object({
 })
 
 type ImportFlags = Partial<
-  Record<'credential' | 'format' | 'role' | 'dateOrder' | 'encoding', string>
+  Record<'credential' | 'format' | 'role' | 'dateOrder' | 'encoding' | 'ignore', string>
 > & {
   dryRun?: boolean
   json?: boolean
@@ -65,8 +66,8 @@ async function importCommand(path: string, flags: ImportFlags, command: Command)
     )
   }
   const body = new Uint8Array(await (path === '-' ? buffer(process.stdin) : readFile(path)))
-  const { dryRun, credential: credentialId, format, role, dateOrder, encoding } = flags
-  const query = queryString({ dryRun, credentialId, format, role, dateOrder, encoding })
+  const { dryRun, credential: credentialId, format, role, dateOrder, encoding, ignore } = flags
+  const query = queryString({ dryRun, credentialId, format, role, dateOrder, encoding, ignore })
   const response = await admin.fetch(`/import${query}`, {
     method: 'POST',
     headers: { accept: 'application/x-ndjson' },
@@ -95,7 +96,9 @@ async function exportCommand(
   flags: { as?: string },
   command: Command,
 ): Promise<void> {
-  const as = flags.as ?? (path?.toLowerCase().endsWith('.csv') ? 'csv' : 'json')
+  const as =
+    flags.as ?? (path === undefined ? 'json' : /\.(csv|json)$/.exec(path.toLowerCase())?.[1])
+  if (!as) throw badSetting('end the file name in .csv or .json, or give --as')
   const chunks = chunksOf(await new AdminClient(command).fetch(`/export${queryString({ as })}`))
   if (path === undefined) return pipeline(chunks, process.stdout, { end: false })
   const partial = `${path}.partial`
@@ -118,6 +121,7 @@ export function transferCommands(program: Command): void {
     .option('--format <name>', 'for a file that names no format')
     .option('--role <name>', 'the RFC 0430 role that may issue (default: issuer)')
     .option('--date-order <order>', 'dmy or mdy, for dates such as 03/04/2027')
+    .option('--ignore <names>', 'columns or fields to leave out, separated by commas')
     .option('--encoding <name>', 'for text that is neither Unicode nor Windows-1252')
     .option('--json', 'print JSON')
     .action(importCommand)

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib'
 import type { Db } from '../registry/database/database.js'
 import { type Instant, LATEST } from '../registry/instants.js'
 import type { Registry } from '../registry/registry.js'
-import { presentOf, timelineOf } from '../registry/timeline.js'
+import { nextStretch } from '../registry/timeline.js'
 import { type Publisher, type Section, type Write, writeIssuer, writeSchema } from './documents.js'
 import { trustedOf } from './trusted.js'
 
@@ -72,8 +72,7 @@ export async function draftOf(
   for await (const entries of registry.directory.entryPages(db)) {
     for (const entry of entries) {
       for (const each of entry.authorizations) {
-        const next = timelineOf(each.changes).find(({ from }) => from > presentOf(each, now))
-        staleAt = Math.min(staleAt, next?.from ?? LATEST)
+        staleAt = Math.min(staleAt, nextStretch(each, now)?.from ?? LATEST)
       }
       const trusted = trustedOf(entry, now, registry.namespace)
       if (trusted.length === 0) continue

@@ -124,6 +124,10 @@ export function stretchNow(tracked: Tracked, now: Instant): Stretch | undefined 
   return stretchAt(tracked.changes, presentOf(tracked, now))
 }
 
+export function nextStretch(tracked: Tracked, now: Instant): Stretch | undefined {
+  return timelineOf(tracked.changes).find(({ from }) => from > presentOf(tracked, now))
+}
+
 /** The start of the grant, and its end as last renewed. */
 export function termOf(changes: readonly Change[]): { from: Instant; until: Instant | null } {
   const terms = termsOf(changes)

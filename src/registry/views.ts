@@ -2,7 +2,7 @@ import { z } from 'zod'
 import type { Entry } from './directory.js'
 import { type Instant, iso, isoOrNull } from './instants.js'
 import { type Authorization, type Recognition, type Subject, TASKS } from './model.js'
-import { STATUSES, stretchNow, termOf } from './timeline.js'
+import { nextStretch, STATUSES, stretchNow, termOf } from './timeline.js'
 
 // Issuers and grants as the admin API and webhooks show them.
 
@@ -12,6 +12,10 @@ const standingView = z.object({
   validUntil: z.string().nullable(),
   status: z.enum(STATUSES),
   statusDate: z.string().optional(),
+  next: z
+    .object({ status: z.enum(STATUSES), at: z.string() })
+    .optional()
+    .describe('The next change of status that is scheduled'),
 })
 
 export const authorizationView = standingView.extend({
@@ -44,12 +48,14 @@ export type IssuerView = z.output<typeof issuerView>
 function viewStanding(subject: Subject, now: Instant): z.output<typeof standingView> {
   const term = termOf(subject.changes)
   const stretch = stretchNow(subject, now)
+  const next = nextStretch(subject, now)
   return {
     id: subject.id,
     validFrom: iso(term.from),
     validUntil: isoOrNull(term.until),
     status: stretch?.status ?? 'not-found',
     ...(stretch && { statusDate: iso(stretch.date) }),
+    ...(next && { next: { status: next.status, at: iso(next.from) } }),
   }
 }
 

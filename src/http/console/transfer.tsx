@@ -103,6 +103,18 @@ function uploadPage(state: FormState, errors: Note[] = []): Page {
           hint="For an RFC 0430 file whose issuing role is not named issuer."
         />
         <Field
+          name="ignore"
+          label="Columns to leave out"
+          optional
+          hint="Their names, separated by commas."
+        />
+        <Field
+          name="encoding"
+          label="Encoding"
+          optional
+          hint="Such as windows-1250, for a file that is not Unicode."
+        />
+        <Field
           name="dateOrder"
           label="Dates such as 03/04/2027"
           options={[

@@ -59,7 +59,7 @@ async function read(bytes: Buffer, job: ImportJob, notes: Notes): Promise<Source
   } else if (/^(\{|\[\s*[[{"\]]|\/[/*])/.test(start)) {
     document = parseDocument(text.toString().trim())
   } else {
-    return readTable(text, notes)
+    return readTable(text, job.options, notes)
   }
   if (isHistory(document)) {
     // It brings events in other tokens' names.
@@ -68,7 +68,7 @@ async function read(bytes: Buffer, job: ImportJob, notes: Notes): Promise<Source
   }
   if (isCte(document)) return readCte(document, notes)
   if (isRfc0430(document)) return readRfc0430(document, job.options, notes)
-  const list = readList(document, notes)
+  const list = readList(document, job.options, notes)
   if (list) return list
   throw refusal('the JSON is not an export, a CTE or RFC 0430 file, or a list of issuers')
 }

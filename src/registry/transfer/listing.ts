@@ -15,6 +15,7 @@ export const importOptions = z.strictObject({
   format: formatField.optional().describe('For a file that names no format'),
   role: line(200).optional().describe('The RFC 0430 role that may issue; "issuer" by default'),
   dateOrder: z.enum(['dmy', 'mdy']).optional().describe('How to read dates such as 03/04/2027'),
+  ignore: line(2000).optional().describe('Columns or fields to leave out, separated by commas'),
   encoding: line(40).optional().describe('For text that is neither Unicode nor Windows-1252'),
 })
 export type ImportOptions = z.output<typeof importOptions>

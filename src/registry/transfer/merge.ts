@@ -22,6 +22,9 @@ function termOf(grant: Grant, listing: Listing, now: Instant): Instant | undefin
   if (status === 'expired' && (until ?? Infinity) > now) {
     throw cellError(listing, 'status', 'needs a valid_until or status_date that has passed')
   }
+  if (status === 'valid' && (statusDate ?? now) > Math.max(now, validFrom ?? now)) {
+    throw cellError(listing, 'status_date', 'lies ahead; put a later start in valid_from')
+  }
   if (status === 'not-found' && validFrom === undefined) {
     throw cellError(listing, 'status', 'means not yet begun, and needs a valid_from')
   }
@@ -70,6 +73,10 @@ export class Merge {
       const message = `${listing.place} is not imported: this credential is revoked or terminated for the issuer, in another format or through a definition`
       return this.notes.warn(message, listing)
     } else {
+      if (withdrawal && issuer.seq <= this.earlier) {
+        const message = `${listing.place} matches none of this issuer's authorizations, so it withdraws none of them; check its credential and format`
+        this.notes.warn(message, listing)
+      }
       // With no start given, nothing is claimed about the past: an ended grant was never valid.
       const ended = withdrawal ? grant.statusDate : undefined
       const validFrom =
@@ -201,6 +208,13 @@ export class Merge {
       typeof validFrom === 'number' &&
       !terms.some((term) => term.from === validFrom)
     ) {
+      if (validFrom > Math.max(now, last.from)) {
+        throw cellError(
+          listing,
+          'valid_from',
+          "lies ahead, but the registry's own grant begins sooner; terminate that, or remove the row",
+        )
+      }
       passOver('valid_from', "a grant's start is fixed")
     }
     if (!follows && until === undefined) {

@@ -1,7 +1,16 @@
 import { quote } from '../errors.js'
 import { isObject, type JsonObject } from '../json.js'
-import { checkHeadings, columnsOf } from './columns.js'
-import { type Cells, type Listing, type Notes, type Source, sourceOf } from './listing.js'
+import { Surplus } from './columns.js'
+import {
+  type Cells,
+  type ImportOptions,
+  type Listing,
+  type Notes,
+  type Source,
+  sourceOf,
+} from './listing.js'
+
+const LIST_MEMBERS = ['issuers', 'registry', 'configuration', 'requested_attributes']
 
 /** The issuers that an Indy proof request restricts itself to. */
 function restrictedIssuers(document: JsonObject, notes: Notes): unknown[] | undefined {
@@ -32,14 +41,22 @@ function entriesOf(document: unknown, notes: Notes): unknown[] | undefined {
 }
 
 /** A JSON list of issuers: an array, `{issuers}`, `{registry}`, or a proof request. */
-export function readList(document: unknown, notes: Notes): Source | undefined {
+export function readList(
+  document: unknown,
+  options: ImportOptions,
+  notes: Notes,
+): Source | undefined {
   const entries = entriesOf(document, notes)?.map((entry) =>
     typeof entry === 'string' ? { did: entry } : entry,
   )
   if (!entries) return undefined
   const fields = [...new Set(entries.filter(isObject).flatMap(Object.keys))]
-  checkHeadings(fields, notes, 'field')
-  const columns = new Map(columnsOf(fields).map((column, at) => [fields[at], column]))
+  const unknown = new Surplus('field', options, notes)
+  // Beside the list there may be another, of those who are no longer on it.
+  for (const [name, value] of Object.entries(isObject(document) ? document : {})) {
+    if (!LIST_MEMBERS.includes(name)) unknown.passOver(name, Array.isArray(value) ? value : '')
+  }
+  const columns = new Map(unknown.columnsOf(fields).map((column, at) => [fields[at], column]))
 
   const listings = entries.flatMap((entry, index): Listing[] => {
     const at = { place: `entry ${index + 1}`, row: index + 1 }
@@ -51,7 +68,10 @@ export function readList(document: unknown, notes: Notes): Source | undefined {
     for (const [field, value] of Object.entries(entry)) {
       const column = columns.get(field)
       const parts = [value ?? []].flat()
-      if (!column) continue
+      if (!column) {
+        unknown.passOver(field, value)
+        continue
+      }
       if (
         parts.some((part) => typeof part === 'object') ||
         (parts.length > 1 && column !== 'aliases')

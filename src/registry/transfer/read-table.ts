@@ -4,8 +4,15 @@ import { CsvError, type Options, parse } from 'csv-parse'
 import { parse as parseSync } from 'csv-parse/sync'
 import { quote } from '../errors.js'
 import { issuerKey } from '../identifiers.js'
-import { checkHeadings, columnsOf, unguardFormula } from './columns.js'
-import { type Cells, type Listing, type Notes, refusal, type Source } from './listing.js'
+import { columnsOf, Surplus, unguardFormula } from './columns.js'
+import {
+  type Cells,
+  type ImportOptions,
+  type Listing,
+  type Notes,
+  refusal,
+  type Source,
+} from './listing.js'
 
 const DELIMITERS = [',', ';', '\t', '|']
 const HEADER_WITHIN = 50
@@ -71,10 +78,10 @@ function layoutOf(text: Buffer, notes: Notes): Layout {
 }
 
 /** Reads CSV, TSV and their relatives a piece at a time. */
-export function readTable(text: Buffer, notes: Notes): Source {
+export function readTable(text: Buffer, options: ImportOptions, notes: Notes): Source {
   const { delimiter, headings, offset, rowsAbove } = layoutOf(text, notes)
-  checkHeadings(headings, notes, 'column')
-  const columns = columnsOf(headings)
+  const unknown = new Surplus('column', options, notes)
+  const columns = unknown.columnsOf(headings)
   const needed = headings.findLastIndex((heading) => heading.trim() !== '') + 1
   let position = offset
 
@@ -96,6 +103,7 @@ export function readTable(text: Buffer, notes: Notes): Source {
     const cells: Cells = {}
     for (const [index, column] of columns.entries()) {
       if (column) cells[column] = unguardFormula(values[index] ?? '')
+      else if (values[index]) unknown.passOver(headings[index] ?? '', values[index])
     }
     return { ...at, cells }
   }
