@@ -13,7 +13,7 @@ export default defineConfig({
     projects: [
       project('node', ['test/*.test.js']),
       project('postgres', ['test/*.test.js', 'test/postgres/*.test.js'], {
-        exclude: ['test/{identifiers,timeline,outbound,dates,email*,requestor}.test.js'],
+        exclude: ['test/{identifiers,timeline,outbound,dates,email*,requestor,releases}.test.js'],
         globalSetup: 'test/support/postgres.js',
       }),
       project('askar', ['test/{didcomm,connections}.test.js', 'test/askar/*.test.js'], {

@@ -10,7 +10,10 @@ const SLOW = { timeout: 600_000 }
 const folder = mkdtempSync(join(tmpdir(), 'registry-package-'))
 afterAll(() => rmSync(folder, { recursive: true }))
 
-const npm = (cwd, ...args) => execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: 'pipe' })
+// Unoptimised, SQLite compiles in a fraction of the time.
+const QUICK_BUILD = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: '2' }
+const npm = (cwd, ...args) =>
+  execFileSync('npm', args, { cwd, env: QUICK_BUILD, encoding: 'utf8', stdio: 'pipe' })
 const blocks = (file, language) =>
   [
     ...readFileSync(ROOT + file, 'utf8').matchAll(
@@ -110,14 +113,10 @@ describe('the tarball', () => {
     )
     const node = join(home, 'bin/node')
     expect(execFileSync(node, ['--version'], { encoding: 'utf8' })).toMatch(`v${major}.`)
-    // Unoptimised, SQLite compiles in a fraction of the time.
     const env = {
-      ...process.env,
+      ...QUICK_BUILD,
       PATH: dirname(node) + delimiter + process.env.PATH,
       npm_config_nodedir: home,
-      CFLAGS: '-O0',
-      CXXFLAGS: '-O0',
-      JOBS: '2',
     }
     execFileSync('npm', ['rebuild', 'better-sqlite3'], { cwd, env, stdio: 'pipe' })
     await playDocs(cwd, node)
