@@ -81,6 +81,7 @@ describe('tables', () => {
     const registry = await testRegistry()
     const cases = [
       ['', 'empty'],
+      ['```json\n[]\n```', 'Markdown fence'],
       [iconv.encode(`did,name\n${ACME},Почта`, 'windows-1251'), 'give its encoding'],
       [`did,credential_id,format\n${ACME},Email,jwt.`, 'format "jwt." in row 2'],
       [Buffer.from('504b03040000', 'hex'), 'Excel workbook'],

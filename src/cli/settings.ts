@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs'
 import { type Command, Option } from 'commander'
 import { z } from 'zod'
 import { isRange } from '../agent/address-rule.js'
@@ -6,6 +5,7 @@ import type { ProcessSettings } from '../foundation.js'
 import { createLog } from '../log.js'
 import { complaintsOf, messageOf, RegistryError } from '../registry/errors.js'
 import { line } from '../registry/inputs.js'
+import { readText } from '../text-files.js'
 
 const PREFIX = 'TRUST_REGISTRY_'
 
@@ -34,9 +34,9 @@ export function secret(name: string): string | undefined {
   if (!path) return value?.trim() || undefined
   let text: string
   try {
-    text = readFileSync(path, 'utf8').trim()
+    text = readText(path)
   } catch (error) {
-    throw badSetting(`${PREFIX + name}_FILE cannot be read: ${messageOf(error)}`)
+    throw badSetting(`${PREFIX + name}_FILE: ${messageOf(error)}`)
   }
   if (!text) throw badSetting(`${PREFIX + name}_FILE names an empty file`)
   return text

@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { z } from 'zod'
 import { messageOf, parseFields, RegistryError } from '../registry/errors.js'
 import { line } from '../registry/inputs.js'
+import { readJson, readText } from '../text-files.js'
 
 const term = z.object({ name: line(100), uri: line(2048), description: line(500).optional() })
 const conferred = z.strictObject({
@@ -55,11 +55,12 @@ export interface Framework {
 }
 
 export function loadFramework(folder: string): Framework {
-  const read = (name: string): string =>
-    readFileSync(join(folder, name), 'utf8').replace(/^\ufeff/, '')
   try {
-    const parsed = parseFields(template, JSON.parse(read('framework.json')), 'framework.json')
-    return { template: parsed, text: read('framework.md').replace(/\r\n/g, '\n') }
+    const parsed = parseFields(template, readJson(join(folder, 'framework.json')), 'framework.json')
+    return {
+      template: parsed,
+      text: readText(join(folder, 'framework.md')).replace(/\r\n?/g, '\n'),
+    }
   } catch (cause) {
     const message = `--framework needs a folder with a valid framework.json and framework.md: ${messageOf(cause)}`
     throw new RegistryError('invalid', 'bad-setting', message, { cause })

@@ -53,6 +53,8 @@ function parseDocument(text: string): unknown {
 async function read(bytes: Buffer, job: ImportJob, notes: Notes): Promise<Source | History> {
   const text = toUtf8(bytes, job.options.encoding, notes)
   const start = text.toString('utf8', 0, 4096).trimStart()
+  if (start.startsWith('```'))
+    throw refusal('the file is inside a Markdown fence; remove the ``` lines')
   let document: unknown
   if (/^"?eyJ[\w-]*\./.test(start)) {
     document = await openSignedCte(text.toString().trim().replace(/^"|"$/g, ''), job.send, notes)
