@@ -8,6 +8,8 @@ export default defineConfig({
     testTimeout: 90_000,
     hookTimeout: 90_000,
     maxWorkers: 2,
+    // Loading Credo takes seconds, so a worker keeps its modules from one file to the next.
+    isolate: false,
     expect: { requireAssertions: true, poll: { timeout: 30_000 } },
     server: { deps: { external: [/\/dist\/src\//] } },
     projects: [

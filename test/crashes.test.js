@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { command, serve } from './support/command.js'
 
-/** The full 50 take minutes, most of it Node starting, so `npm test` plays 3 and CI the rest. */
+/** The full 50 take minutes, most of it Node starting, so they are played on request. */
 const ROUNDS = Number(process.env.KILL_ROUNDS ?? 3)
 
 test(`${ROUNDS} rounds of kill -9 during writes lose nothing acknowledged`, {

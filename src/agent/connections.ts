@@ -18,7 +18,7 @@ export const connectionView = z.object({
 })
 export type ConnectionView = z.output<typeof connectionView>
 
-export function viewConnection(record: DidCommConnectionRecord): ConnectionView {
+function viewConnection(record: DidCommConnectionRecord): ConnectionView {
   const { id, theirLabel, theirDid = null, state, createdAt } = record
   const label = theirLabel?.slice(0, 200).toWellFormed() ?? null
   return { id, label, theirDid, state, createdAt: createdAt.toISOString() }

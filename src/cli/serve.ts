@@ -41,7 +41,8 @@ export function stopOnSignal(log: Log, stop: () => Promise<void>): void {
   }
   for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, finish)
   // A SIGTERM to npm ends only the shell that it ran this command in.
-  if (!/^(start|npx)$/.test(process.env.npm_lifecycle_event ?? '')) return
+  const script = process.env.npm_lifecycle_script ?? ''
+  if (!/^("?trust-registry|node dist\/src\/cli\/main\.js)[^&]*$/.test(script)) return
   const shell = process.ppid
   setInterval(() => process.ppid === shell || finish('npm has ended'), 500).unref()
 }

@@ -19,7 +19,7 @@ export function issuerAfter(event: RegistryEvent, before: Pick<Issuer, 'seq' | '
   return { seq: before.seq, did: before.did, name, website, email, aliases }
 }
 
-export function changeOf(event: Pick<RegistryEvent, 'type' | 'effectiveAt' | 'data'>): Change {
+function changeOf(event: Pick<RegistryEvent, 'type' | 'effectiveAt' | 'data'>): Change {
   const type = parseFields(verb, event.type.slice(event.type.indexOf('.') + 1), 'type')
   const at = Date.parse(event.effectiveAt)
   if (type !== 'granted' && type !== 'renewed') return { type, at }

@@ -18,7 +18,7 @@ export interface FormState {
 
 const FormContext = createContext<FormState>({ values: {}, errors: {} })
 
-export class FormRefusal extends RegistryError {
+class FormRefusal extends RegistryError {
   constructor(readonly errors: Values) {
     super('invalid', 'invalid-field', Object.values(errors)[0] ?? 'the form is not valid')
   }
