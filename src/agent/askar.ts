@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import type { AskarModuleConfigStoreOptions } from '@credo-ts/askar'
+import { isPostgresUrl } from '../registry/database/open.js'
 import { RegistryError } from '../registry/errors.js'
 import type { Wallet } from './wallet.js'
 
@@ -56,7 +57,7 @@ function loadBinding(): Askar {
 }
 
 function storeAt(location: string, key: string): AskarModuleConfigStoreOptions {
-  if (!/^postgres(ql)?:/.test(location)) {
+  if (!isPostgresUrl(location)) {
     return { id: 'agent', key, database: { type: 'sqlite', config: { path: resolve(location) } } }
   }
   const { host, pathname, username, password } = new URL(location)

@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { isRange } from '../agent/address-rule.js'
 import type { ProcessSettings } from '../foundation.js'
 import { createLog } from '../log.js'
+import { isPostgresUrl } from '../registry/database/open.js'
 import { complaintsOf, messageOf, RegistryError } from '../registry/errors.js'
 import { line } from '../registry/inputs.js'
 import { readText } from '../text-files.js'
@@ -109,10 +110,7 @@ export const storageFlags = z.object({
     .string()
     .optional()
     .transform((url) => url ?? secret('DATABASE_URL'))
-    .refine(
-      (url) => url === undefined || /^postgres(ql)?:\/\//.test(url),
-      'must start with postgres://',
-    ),
+    .refine((url) => url === undefined || isPostgresUrl(url), 'must start with postgres://'),
 })
 
 const processFlags = z.object({

@@ -75,17 +75,3 @@ export class Store<Value extends { until: Instant }> {
     return JSON.parse(this.vault.open(String(sealed)).toString())
   }
 }
-
-/** Runs work for one key at a time, which is what makes a link or a try count only once. */
-export class Turns {
-  private readonly last = new Map<string, Promise<unknown>>()
-
-  take<Result>(key: string, work: () => Promise<Result>): Promise<Result> {
-    const result = (this.last.get(key) ?? Promise.resolve()).then(work)
-    const done: Promise<unknown> = result
-      .catch(() => {})
-      .then(() => this.last.get(key) === done && this.last.delete(key))
-    this.last.set(key, done)
-    return result
-  }
-}

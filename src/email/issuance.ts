@@ -6,17 +6,11 @@ import { RegistryError } from '../registry/errors.js'
 import { type Clock, DAY } from '../registry/instants.js'
 import { isObject } from '../registry/json.js'
 import { newSecret } from '../registry/tokens.js'
+import { Turns } from '../registry/turns.js'
 import type { Vault } from '../registry/vault.js'
 import { problemReport } from '../trust-input/responder.js'
 import { mailboxOf, parseAddress } from './address.js'
-import {
-  type Confirmed,
-  type Exchange,
-  type Mailed,
-  type Store,
-  type Tally,
-  Turns,
-} from './exchanges.js'
+import type { Confirmed, Exchange, Mailed, Store, Tally } from './exchanges.js'
 import type { EmailFormat } from './format.js'
 import type { Mailer } from './mailer.js'
 import { ISSUE_CREDENTIAL, WalletLine } from './wallet-line.js'
@@ -53,6 +47,7 @@ function deadLink(): RegistryError {
 
 /** From an address typed in a wallet to a credential: mail, confirmation, offer, issue. */
 export class Issuance {
+  /** Taking turns is what makes a link, or a try at a code, count only once. */
   private readonly turns = new Turns()
 
   constructor(private readonly it: IssuanceSettings) {}

@@ -8,6 +8,7 @@ import { quote, RegistryError } from '../registry/errors.js'
 import { readHead } from '../registry/events.js'
 import type { Registry } from '../registry/registry.js'
 import { type Signer, signCompact } from '../registry/signatures.js'
+import { Turns } from '../registry/turns.js'
 import { type DocumentName, type Edition, frameOf, type Publisher, SECTIONS } from './documents.js'
 import { type Draft, draftOf } from './draft.js'
 import { type Digests, digestsOf, nextVersion } from './versions.js'
@@ -30,8 +31,7 @@ function latestIn(db: Db, count: number): Promise<Publication[]> {
 export class Publications {
   private readonly db: Db
   private readonly settings: string
-  private turn: Promise<unknown> = Promise.resolve()
-  private signing: Promise<unknown> = Promise.resolve()
+  private readonly turns = new Turns()
   private lastSigned: { number: number; jwt: string } | undefined
 
   constructor(
@@ -53,9 +53,10 @@ export class Publications {
     }
     let publication = await fresh()
     while (!publication) {
-      const attempt = this.turn.then(async () => (await fresh()) ?? this.publish())
-      this.turn = attempt.catch(() => {})
-      publication = await attempt
+      publication = await this.turns.take(
+        'publishing',
+        async () => (await fresh()) ?? this.publish(),
+      )
     }
     return publication
   }
@@ -99,12 +100,7 @@ export class Publications {
       this.lastSigned = { number: publication.number, jwt }
       return jwt
     }
-    const jwt = this.signing.then(sign)
-    this.signing = jwt.then(
-      () => {},
-      () => {},
-    )
-    return jwt
+    return this.turns.take('signing', sign)
   }
 
   private async whole(

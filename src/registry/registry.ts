@@ -7,12 +7,13 @@ import { parseHead } from './events.js'
 import type { Clock } from './instants.js'
 import { Ledger } from './ledger.js'
 import { Outbox } from './outbox.js'
+import { Turns } from './turns.js'
 
 /** The registry: `answers` and `directory` read it, and `change` is the only way to write it. */
 export class Registry {
   readonly answers: Answers
   readonly directory: Directory
-  private turn: Promise<unknown> = Promise.resolve()
+  private readonly turns = new Turns()
 
   constructor(
     readonly database: Database,
@@ -46,9 +47,7 @@ export class Registry {
         return result
       })
     // Waiting here, and not on the lock, keeps waiters from using up the connection pool.
-    const result = this.turn.then(run)
-    this.turn = result.catch(() => {})
-    return result
+    return this.turns.take('history', run)
   }
 
   /** Refuses a namespace that would make two registered issuers one. */

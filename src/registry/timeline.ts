@@ -4,6 +4,11 @@ import type { Instant } from './instants.js'
 export const STATUSES = ['not-found', 'valid', 'expired', 'terminated', 'revoked'] as const
 export type Status = (typeof STATUSES)[number]
 
+/** A status, from its name or its code. */
+export function statusName(text: string): Status | undefined {
+  return STATUSES.find((name, index) => text === name || text === String(index + 1))
+}
+
 export function isWithdrawn(status: string | undefined): status is 'revoked' | 'terminated' {
   return status === 'revoked' || status === 'terminated'
 }

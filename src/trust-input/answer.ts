@@ -5,9 +5,9 @@ import { parseInstant } from '../registry/instants.js'
 import type { JsonObject } from '../registry/json.js'
 import { formatName, TASKS, type Task } from '../registry/model.js'
 import { hasWildcard, type Question } from '../registry/questions.js'
-import type { Status } from '../registry/timeline.js'
+import { type Status, statusName } from '../registry/timeline.js'
 import { TrustInputError } from './errors.js'
-import { formatCode, MAX_QUERY_ITEMS, type ResponseItem, statusName } from './wire.js'
+import { formatCode, MAX_QUERY_ITEMS, type ResponseItem } from './wire.js'
 
 // The requestor's side of the wire: writing a query, and holding a response against it.
 

@@ -4,7 +4,7 @@ import { type Instant, iso, parseInstant } from '../registry/instants.js'
 import { isObject, type JsonObject } from '../registry/json.js'
 import { FORMATS, formatName, TASKS } from '../registry/model.js'
 import type { Finding, Question } from '../registry/questions.js'
-import { STATUSES, type Status } from '../registry/timeline.js'
+import { STATUSES } from '../registry/timeline.js'
 
 // The fields of trust-input 1.0 as they are spelled on the wire.
 
@@ -117,10 +117,6 @@ export function parseQuery(body: unknown): Query {
 export function formatCode(name: string): string {
   const formats: readonly string[] = FORMATS
   return formats.includes(name) ? String(formats.indexOf(name) + 1) : name
-}
-
-export function statusName(sent: string): Status | undefined {
-  return STATUSES.find((name, index) => sent === name || sent === String(index + 1))
 }
 
 export function responseItem(asked: QueryItem, finding: Finding, named: boolean): ResponseItem {

@@ -3,7 +3,7 @@ import type { Database } from './database.js'
 import { migrate } from './migrate.js'
 import { openSqlite } from './sqlite.js'
 
-function isPostgresUrl(location: string): boolean {
+export function isPostgresUrl(location: string): boolean {
   return /^postgres(ql)?:\/\//.test(location)
 }
 

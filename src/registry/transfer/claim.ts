@@ -3,7 +3,7 @@ import { parseFields, quote, RegistryError } from '../errors.js'
 import { credentialName } from '../identifiers.js'
 import { credentialFields, didField, type GrantInput, issuerFields } from '../inputs.js'
 import type { Instant } from '../instants.js'
-import { STATUSES, type Status } from '../timeline.js'
+import { type Status, statusName } from '../timeline.js'
 import { DateComplaint, readDate } from './dates.js'
 import { COLUMNS, type Column, type ImportOptions, type Listing, refusal } from './listing.js'
 
@@ -52,8 +52,7 @@ function dateIn(listing: Listing, column: Column, options: ImportOptions): Insta
 function statusIn(listing: Listing): Status | undefined {
   const cell = listing.cells.status?.toLowerCase().replace(/[ _]/g, '-')
   if (!cell) return undefined
-  const word = cell === 'active' ? 'valid' : cell
-  const status = STATUSES.find((name, index) => word === name || word === String(index + 1))
+  const status = statusName(cell === 'active' ? 'valid' : cell)
   if (status) return status
   throw cellError(listing, 'status', 'must be valid, expired, terminated, revoked or empty')
 }
