@@ -150,6 +150,17 @@ describe('tables', () => {
     expect(warnings.map((each) => each.row)).toEqual([2, 3])
   })
 
+  test('nor when an earlier row of the same file has just backdated that withdrawal', async () => {
+    const registry = await testRegistry()
+    await registry.change(await registry.add(ACME, { validFrom: '2020-01-01' }), 'revoke')
+    const file = table(`${ACME},,Email,json-ld,,,revoked,2022-01-01`, `${ACME},,Email,jwt`)
+    const { warnings } = await registry.must('POST', '/import', file)
+    expect([await registry.statusOf(ACME), warnings.map((each) => each.row)]).toEqual([
+      'revoked',
+      [3],
+    ])
+  })
+
   test('an end before the grant began is refused, not passed over', async () => {
     const registry = await testRegistry()
     await registry.add(ACME)

@@ -164,7 +164,7 @@ export class Merge {
     return others.some(
       (other) =>
         other.task === task &&
-        other.changedSeq <= this.earlier &&
+        other.seq <= this.earlier &&
         isWithdrawn(stretchNow(other, now)?.status),
     )
   }
