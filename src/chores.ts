@@ -38,8 +38,15 @@ export class Started {
     this.stops.push(stop)
   }
 
+  /** One that fails does not keep the others running. Its error is thrown at the end. */
   readonly stop = async (): Promise<void> => {
-    for (let stop = this.stops.pop(); stop; stop = this.stops.pop()) await stop()
+    const stop = this.stops.pop()
+    if (!stop) return
+    try {
+      await stop()
+    } finally {
+      await this.stop()
+    }
   }
 
   /** Runs a start-up, and undoes it if it fails part of the way. */

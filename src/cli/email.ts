@@ -1,7 +1,8 @@
 import type { Command } from 'commander'
 import { z } from 'zod'
 import { parseAddress } from '../email/address.js'
-import { sayQrCode, stopOnSignal } from './serve.js'
+import { serveUntilSignalled } from './process.js'
+import { sayQrCode } from './serve.js'
 import {
   badSetting,
   parseFlags,
@@ -26,7 +27,7 @@ async function runIssuer(command: Command): Promise<void> {
   const settings = { ...processSettings(command), smtp: smtpSettings(command) }
   const { startEmailIssuer } = await import('../email/issuer.js')
   const { did, publicUrl, mailFolder, stop } = await startEmailIssuer(settings)
-  stopOnSignal(settings.log, stop)
+  serveUntilSignalled(settings.log, stop)
   await sayQrCode(`${publicUrl}/invitation`)
   say(
     'The verified-email issuer is running.',

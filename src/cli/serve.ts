@@ -1,8 +1,8 @@
 import { setFlagsFromString } from 'node:v8'
 import type { Command } from 'commander'
 import { z } from 'zod'
-import type { Log } from '../log.js'
 import { INDY_NAMESPACE } from '../registry/identifiers.js'
+import { serveUntilSignalled } from './process.js'
 import {
   databaseOption,
   parseFlags,
@@ -29,24 +29,6 @@ export async function sayQrCode(url: string): Promise<void> {
   process.stdout.write(`${await render(url, { type, small: true, errorCorrectionLevel: 'L' })}\n`)
 }
 
-/** Finishes what is in flight on SIGTERM or Ctrl-C. npm passes a signal on, so it may come twice. */
-export function stopOnSignal(log: Log, stop: () => Promise<void>): void {
-  let stopping = false
-  const finish = async (cause: string): Promise<void> => {
-    if (stopping) return
-    stopping = true
-    log.info({ cause }, 'stopping')
-    await stop()
-    process.exit(0)
-  }
-  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, finish)
-  // A SIGTERM to npm ends only the shell that it ran this command in.
-  const script = process.env.npm_lifecycle_script ?? ''
-  if (!/^("?trust-registry|node dist\/src\/cli\/main\.js)[^&]*$/.test(script)) return
-  const shell = process.ppid
-  setInterval(() => process.ppid === shell || finish('npm has ended'), 500).unref()
-}
-
 async function serve(command: Command): Promise<void> {
   const settings = { ...processSettings(command), ...parseFlags(registryFlags, command) }
   const adminToken = strongSecret('ADMIN_TOKEN')
@@ -57,7 +39,7 @@ async function serve(command: Command): Promise<void> {
     ...settings,
     adminToken,
   })
-  stopOnSignal(settings.log, stop)
+  serveUntilSignalled(settings.log, stop)
 
   // Output that is not a terminal usually ends up in a log.
   const kept = adminToken ? 'as you set it' : `in ${settings.dataDir}/admin-token`

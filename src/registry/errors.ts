@@ -47,9 +47,17 @@ export function unknownSubject(kind: string, id: string): RegistryError {
   return new RegistryError('unknown', `unknown-${kind}`, `no ${kind} has the id ${quote(id)}`)
 }
 
+/**
+ * Always text, whatever was thrown: failure handlers call this, and must not fail themselves.
+ * Credo, for one, puts an Error where an Error's message belongs.
+ */
 export function messageOf(error: unknown): string {
-  if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0])
-  return error instanceof Error ? error.message : String(error)
+  try {
+    if (error instanceof AggregateError && !error.message) return messageOf(error.errors[0])
+    return error instanceof Error ? messageOf(error.message) : String(error)
+  } catch {
+    return 'an error that cannot be shown'
+  }
 }
 
 /** Quotes a stranger's text for a message: short, and with control characters escaped. */

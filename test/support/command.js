@@ -42,6 +42,15 @@ export function command(args, env = SECRETS) {
   return launch(process.execPath, [MAIN, ...args], { env }).ended
 }
 
+/** `trust-registry email-issuer` as a process. */
+export async function serveEmailIssuer({ flags = [], env } = {}) {
+  const dataDir = scratchFolder()
+  const args = ['email-issuer', '--port', '0', '--rate-limit', '0', '--data-dir', dataDir, ...flags]
+  const running = launch(process.execPath, [MAIN, ...args], { env })
+  const [, port] = await running.printed(/Page +http:\/\/localhost:(\d+)[\s\S]*Next, list it/)
+  return { ...callsTo(`http://127.0.0.1:${port}`), ...running, dataDir }
+}
+
 /** `trust-registry serve` as a process. `again` starts it once more on the same port and data. */
 export async function serve({
   dataDir = scratchFolder(),
