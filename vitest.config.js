@@ -15,7 +15,9 @@ export default defineConfig({
     projects: [
       project('node', ['test/*.test.js']),
       project('postgres', ['test/*.test.js', 'test/postgres/*.test.js'], {
-        exclude: ['test/{identifiers,timeline,outbound,dates,email*,requestor,releases}.test.js'],
+        exclude: [
+          'test/{identifiers,timeline,outbound,dates,email*,requestor,releases,staying-up}.test.js',
+        ],
         globalSetup: 'test/support/postgres.js',
       }),
       project('askar', ['test/{didcomm,connections}.test.js', 'test/askar/*.test.js'], {

@@ -91,11 +91,11 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
         { framework, did: identity.did, publicUrl },
         identity,
       ),
-      webhooks: new Webhooks(registry, vault),
+      webhooks: new Webhooks(registry, vault, log),
       applications: new Applications(registry, vault, outbound.send),
     }
 
-    const courier = new Courier(registry, vault, outbound.send, onFailure)
+    const courier = new Courier(registry, services.webhooks, vault, outbound.send, onFailure)
     started.add(() => courier.stop())
     started.add(repeat(log, 'sending webhooks', 500, () => courier.tick()))
     started.add(repeat(log, 'watching connections', POLL_MS, () => desk.retirements.poll()))

@@ -134,7 +134,10 @@ test('rotating the invitation closes the old one and keeps the connections', asy
   const peer = await Peer.connect(registry.url)
   const { invitation } = await registry.must('POST', '/invitation/rotate')
   expect((await registry.get('/invitation')).body).toEqual(invitation)
-  expect((await Peer.request(registry.url, { invitation: old })).reply.status).toBe(400)
+  expect(await Peer.request(registry.url, { invitation: old })).toMatchObject({
+    reply: { message: { 'problem-code': 'request_not_accepted' } },
+    peer: undefined,
+  })
   expect([await peer.status(ACME), await (await Peer.connect(registry.url)).status(ACME)]).toEqual([
     '1',
     '1',

@@ -1,97 +1,17 @@
 import { randomUUID } from 'node:crypto'
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { adoptConnectionKey } from '../src/demo/holder.js'
-import { startMailbox } from '../src/demo/mailbox.js'
 import { parseAddress } from '../src/email/address.js'
 import { verifyEmail } from '../src/email/index.js'
-import { startEmailIssuer } from '../src/email/issuer.js'
-import { createLog } from '../src/log.js'
 import { command, launch, MAIN } from './support/command.js'
 import { credentialAgent, introduce } from './support/email.js'
-import { Peer, RETURN_ROUTE } from './support/peer.js'
-import { mockServer, scratchFolder, stopForRestart, testRegistry } from './support/registry.js'
+import { bareWallet, contentOf, isOffer, post, testIssuer } from './support/email-issuer.js'
+import { scratchFolder, testRegistry } from './support/registry.js'
 
 const ADDRESS = 'Ann.Lee@example.org'
 const MINUTE = 60_000
-
-async function testIssuer() {
-  const [mailbox, logs, clock] = [await startMailbox(), [], { ahead: 0 }]
-  const settings = {
-    ...{
-      host: '127.0.0.1',
-      port: 0,
-      name: 'Test Issuer',
-      rateLimit: 0,
-      outboundAllow: [],
-      trustedProxy: [],
-    },
-    ...{
-      wallet: 'builtin',
-      dataDir: scratchFolder(),
-      smtp: { url: mailbox.url, from: 'issuer@example.org' },
-    },
-    log: createLog('debug', { write: (line) => logs.push(line) }),
-    clock: () => Date.now() + clock.ahead,
-  }
-  let running = await startEmailIssuer(settings)
-  onTestFinished(() => Promise.all([running.stop(), mailbox.close()]))
-  const restart = async () => {
-    await stopForRestart(running, running.publicUrl)
-    running = await startEmailIssuer({ ...settings, port: Number(new URL(running.publicUrl).port) })
-  }
-  const secrets = () => {
-    const { raw } = mailbox.received.at(-1)
-    return {
-      link: /http\S+/.exec(raw.split('\r\n\r\n').slice(1).join(' '))[0],
-      code: /wallet: (\d{8})/.exec(raw)[1],
-    }
-  }
-  return {
-    url: running.publicUrl,
-    did: running.did,
-    mailbox,
-    logs,
-    clock,
-    settings,
-    restart,
-    secrets,
-  }
-}
-
-/** A wallet that does only what the test says, and keeps what it is sent. */
-async function bareWallet(issuer, label = 'Wallet') {
-  const state = { isUp: true }
-  const endpoint = await mockServer((request, response) => {
-    request.delivered = state.isUp
-    response.writeHead(state.isUp ? 202 : 503).end()
-  })
-  const peer = await Peer.connect(issuer.url, { endpoint: endpoint.url, label })
-  const send = async (type, fields) =>
-    (
-      await peer.send({
-        '@type': `https://didcomm.org/${type}`,
-        '@id': randomUUID(),
-        ...fields,
-        ...RETURN_ROUTE,
-      })
-    ).message
-  const pushed = () =>
-    endpoint.requests.filter((each) => each.delivered).map(({ body }) => peer.open(body))
-  return {
-    state,
-    pushed,
-    type: (content) => send('basicmessage/1.0/message', { content }),
-    request: (thid, more) =>
-      send('issue-credential/2.0/request-credential', { '~thread': { thid }, ...more }),
-    offers: () => pushed().filter(isOffer),
-  }
-}
-
-const isOffer = (message) => message['@type'].endsWith('/offer-credential')
-const contentOf = (attachments) => JSON.parse(Buffer.from(attachments[0].data.base64, 'base64'))
-const post = async (link) => (await fetch(link, { method: 'POST' })).status
 
 test('a stock wallet gets a credential by mail, and a verifier accepts it until the issuer is revoked', async () => {
   const [issuer, registry, wallet, verifier] = [

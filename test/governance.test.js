@@ -11,6 +11,7 @@ import {
   scratchFolder,
   testRegistry,
 } from './support/registry.js'
+import { newSigner, SIGNERS } from './support/signers.js'
 
 test('governance.json has a rule for each issuer valid now, and no contact address', async () => {
   const registry = await testRegistry()
@@ -127,6 +128,19 @@ test('a signed CTE that was altered is refused', async () => {
   expect(
     (await target.api('POST', '/import', [header, forged, signature].join('.'))).body.detail,
   ).toContain('signature does not hold')
+})
+
+test('a CTE is imported if its author signed it, as a did:key or did:jwk of any usual curve', async () => {
+  const [source, target] = [await testRegistry(), await testRegistry()]
+  await source.add(ACME)
+  const { body: cte } = await source.get('/governance/cte.json')
+  for (const kind of SIGNERS) {
+    const [author, other] = [newSigner(...kind), newSigner(...kind)]
+    const text = JSON.stringify({ ...cte, author: author.did })
+    const upload = (jws) => target.api('POST', '/import?dryRun=true', jws)
+    expect((await upload(author.jwsOf(text))).body.changeCount, String(kind)).toBe(2)
+    expect((await upload(other.jwsOf(text, author.kid))).body.detail).toContain('does not hold')
+  }
 })
 
 test('another framework can be served, and a change of its terms is a major step', async () => {

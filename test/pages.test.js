@@ -1,8 +1,10 @@
-import { generateKeyPairSync } from 'node:crypto'
-import { CompactSign } from 'jose'
+import { base58 } from '@scure/base'
 import { expect, test } from 'vitest'
-import { multibaseOf, resolveDid } from '../src/registry/did-documents.js'
+import { resolveDid } from '../src/registry/did-documents.js'
+import { verifyCompact } from '../src/registry/signatures.js'
+import { Peer } from './support/peer.js'
 import { ACME, TOKEN, testRegistry } from './support/registry.js'
+import { newSigner, SIGNERS } from './support/signers.js'
 
 const APPLICATION = {
   did: ACME,
@@ -171,24 +173,51 @@ test('an application is decided once, and approving it lifts no revocation and r
   expect((await registry.get(`/applications/${other.id}`)).status).toBe(404)
 })
 
-test("only the DID's own key, over this application's challenge, proves control", async () => {
-  const { registry, apply } = await takingApplications()
-  const [own, foreign] = [0, 1].map(() => generateKeyPairSync('ed25519'))
-  const key = multibaseOf(Buffer.from(own.publicKey.export({ format: 'jwk' }).x, 'base64url'))
-  const did = `did:key:${key}`
-  const [earlier, { id, link, challenge }] = [await apply({ did }), await apply({ did })]
-  const proves = async (text, { privateKey }) => {
-    const signature = await new CompactSign(Buffer.from(text))
-      .setProtectedHeader({ alg: 'EdDSA', kid: `${did}#${key}` })
-      .sign(privateKey)
-    await post(registry, link, { signature })
-    return (await registry.must('GET', `/applications/${id}`)).controlProvenAt !== null
+test.each(SIGNERS)(
+  "only the own key of a did:%s on %s, over this application's challenge, proves control",
+  async (method, curve) => {
+    const { registry, apply } = await takingApplications()
+    const [own, foreign] = [newSigner(method, curve), newSigner(method, curve)]
+    const { did, kid } = own
+    const [earlier, { id, link, challenge }] = [await apply({ did }), await apply({ did })]
+    expect((await registry.get(link)).text).toContain('Prove that you control the DID')
+    const proves = async (text, { jwsOf }) => {
+      await post(registry, link, { signature: jwsOf(text, kid) })
+      return (await registry.must('GET', `/applications/${id}`)).controlProvenAt !== null
+    }
+    expect([
+      await proves(challenge, foreign),
+      await proves(earlier.challenge, own),
+      await proves(challenge, own),
+    ]).toEqual([false, false, true])
+  },
+)
+
+test.each([
+  ['P-256', 'EcdsaSecp256r1VerificationKey2019'],
+  ['secp256k1', 'EcdsaSecp256k1VerificationKey2019'],
+])('a DID document may hold a %s key in any usual encoding', async (curve, type) => {
+  const { jwsOf, jwk, raw, multibase } = newSigner('key', curve)
+  const encodings = [
+    { publicKeyJwk: jwk },
+    { publicKeyMultibase: multibase },
+    { publicKeyBase58: base58.encode(raw) },
+    { publicKeyHex: raw.toString('hex') },
+  ]
+  // Half of all ECDSA signatures have a high S, which JOSE allows.
+  for (const encoding of [...encodings, ...encodings, ...encodings]) {
+    const document = { id: 'did:web:a.example', assertionMethod: [{ id: '#k', type, ...encoding }] }
+    expect(await verifyCompact(jwsOf('text', 'did:web:a.example#k'), document)).toBe('text')
   }
-  expect([
-    await proves(challenge, foreign),
-    await proves(earlier.challenge, own),
-    await proves(challenge, own),
-  ]).toEqual([false, false, true])
+})
+
+test('a public URL with ~ has a did:web that resolves, and takes connections', async () => {
+  const registry = await testRegistry({ publicUrl: 'https://host.example/~ann' })
+  expect(registry.did).toBe('did:web:host.example:%7Eann')
+  const { send } = (await testRegistry()).services
+  const viaLoopback = ({ url }) => send({ url: registry.url + new URL(url).pathname })
+  expect((await resolveDid(registry.did, viaLoopback)).id).toBe(registry.did)
+  expect(await (await Peer.connect(`${registry.url}/~ann`)).status(ACME)).toBe('1')
 })
 
 test("a did:web resolves to its own document, and to no one else's", async () => {

@@ -76,8 +76,9 @@ describe('against our registry', () => {
     const first = await trustInput.connect(registry.invitationUrl)
     expect(await trustInput.connect(registry.invitationUrl)).toBe(first)
     const url = `${impostor.url}?oob=${Buffer.from(JSON.stringify(copied)).toString('base64url')}`
-    await expect(trustInput.connect(url, { timeoutMs: 300 })).rejects.toMatchObject({
-      code: 'timeout',
+    await expect(trustInput.connect(url)).rejects.toMatchObject({
+      code: 'unreachable',
+      message: expect.stringContaining('it refused'),
     })
   })
 

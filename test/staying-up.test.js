@@ -26,7 +26,9 @@ test.each(PROCESSES)(
     }
     expect((await stranger.send(request)).status).toBe(202)
     await expect.poll(() => server.output.stderr).toContain('55GkHamhTU1ZbTbV2ab9DE')
-    expect((await stranger.send({ ...request, ...RETURN_ROUTE })).status).toBeLessThan(500)
+    expect((await stranger.send({ ...request, ...RETURN_ROUTE })).message['problem-code']).toBe(
+      'request_not_accepted',
+    )
     expect(server.output.stderr).not.toContain('not caught')
 
     server.child.kill('SIGUSR2')

@@ -80,3 +80,65 @@ test('with the receiver down and the registry killed midway, every change arrive
     )
     .toEqual(dids.flatMap((did) => [`${did} valid`, `${did} revoked`]))
 })
+
+test('a 410 disables the webhook, visibly, and enabling it sends all that it missed, in order', async () => {
+  const [registry, state] = [await testRegistry(), { status: 410 }]
+  const receiver = await mockServer((_request, response) => response.writeHead(state.status).end())
+  const other = await mockServer()
+  const { id } = await registry.must('POST', '/webhooks', { url: receiver.url })
+  await registry.must('POST', '/webhooks', { url: other.url })
+  registry.clock.set('2030-01-01')
+  const held = await registry.add(ACME)
+  await expect
+    .poll(async () => (await registry.must('GET', '/webhooks')).items[0])
+    .toMatchObject({ enabled: false, disabledAt: '2030-01-01T00:00:00.000Z' })
+  expect(await registry.must('GET', '/metrics')).toContain('trust_registry_webhooks_disabled 1')
+  expect(registry.logs.join()).toContain('is disabled until an owner enables it')
+
+  registry.clock.set('2030-02-01')
+  await registry.change(held, 'revoke')
+  await expect.poll(() => other.requests).toHaveLength(2)
+  expect(receiver.requests).toHaveLength(1)
+
+  state.status = 204
+  expect((await registry.must('POST', `/webhooks/${id}/enable`)).enabled).toBe(true)
+  await expect.poll(() => told(receiver).slice(1)).toEqual(told(other))
+  const { items } = await registry.must('GET', '/audit')
+  expect(items.filter((event) => event.subject === id).map((event) => event.type)).toEqual([
+    'webhook.added',
+    'webhook.disabled',
+    'webhook.enabled',
+  ])
+})
+
+test.each([
+  [429, '120', '2030-01-01T00:02:00.000Z'],
+  [503, 'Tue, 01 Jan 2030 00:10:00 GMT', '2030-01-01T00:10:00.000Z'],
+  [503, '9'.repeat(30), '2030-01-02T00:00:00.000Z'],
+])(
+  'after a %i with Retry-After %s, the receiver is sent nothing until %s',
+  async (status, wait, due) => {
+    const [registry, other] = [await testRegistry(), await mockServer()]
+    const receiver = await mockServer((_request, response) =>
+      response
+        .writeHead(receiver.requests.length > 1 ? 204 : status, { 'retry-after': wait })
+        .end(),
+    )
+    const { id } = await registry.must('POST', '/webhooks', { url: receiver.url })
+    await registry.must('POST', '/webhooks', { url: other.url })
+    registry.clock.set('2030-01-01')
+    await registry.add(ACME)
+    await expect
+      .poll(
+        async () =>
+          (await registry.must('GET', `/webhooks/${id}/deliveries`)).items[0].nextAttemptAt,
+      )
+      .toBe(due)
+    registry.clock.set(Date.parse(due) - 1)
+    await registry.add(BC)
+    await expect.poll(() => other.requests).toHaveLength(2)
+    expect(receiver.requests).toHaveLength(1)
+    registry.clock.set(due)
+    await expect.poll(() => receiver.requests).toHaveLength(3)
+  },
+)

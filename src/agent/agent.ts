@@ -2,30 +2,24 @@ import {
   Agent,
   AgentContext,
   CacheModule,
-  DidDocument,
-  type DidResolver,
   DidsModule,
   EventEmitter,
   InMemoryLruCache,
-  JsonTransformer,
-  JwkDidResolver,
   type Module,
 } from '@credo-ts/core'
 import {
   DidCommApi,
-  DidCommDidExchangeResponseMessage,
   DidCommModule,
   type DidCommModuleConfigOptions,
   DidCommTransportService,
 } from '@credo-ts/didcomm'
-import { resolveDid } from '../registry/did-documents.js'
-import type { Send } from '../registry/outbound.js'
 import { replyTo } from '../trust-input/messages.js'
 import { problemReport } from '../trust-input/responder.js'
 import { ANY_PROBLEM_REPORT } from '../trust-input/wire.js'
 import { Inbox } from './inbox.js'
 import { nodeDependencies } from './node-dependencies.js'
 import type { OutboundClient } from './outbound-client.js'
+import { didResolvers } from './resolvers.js'
 import { Sessions } from './sessions.js'
 import { GuardedTransport } from './transport.js'
 import type { Wallet } from './wallet.js'
@@ -48,39 +42,12 @@ export interface RunningAgent {
   stop(): Promise<void>
 }
 
-/** Credo's own did:web resolver would go round the outbound guard. */
-function guardedWebResolver(send: Send): DidResolver {
-  return {
-    supportedMethods: ['web'],
-    allowsCaching: true,
-    allowsLocalDidRecord: true,
-    resolve: async (_context, _url, { did }) => ({
-      didDocument: JsonTransformer.fromJSON(await resolveDid(did, send), DidDocument),
-      didDocumentMetadata: {},
-      didResolutionMetadata: {},
-    }),
-  }
-}
-
 function reportUnsupported(didcomm: DidCommApi<object>): void {
   didcomm.setFallbackMessageHandler(async (inbound) => {
     const { type } = inbound.message
     if (ANY_PROBLEM_REPORT.test(type)) return undefined
     const explanation = `${type} is not supported; Discover Features lists what is`
     return replyTo(inbound, problemReport('version-not-supported', explanation, '@type'))
-  })
-}
-
-/** ACA-Py copies this thread into its `complete`, which it cannot send without the invitation's id. */
-function nameInvitationInResponses(didcomm: DidCommApi<object>): void {
-  didcomm.registerMessageHandlerMiddleware(async (inbound, next) => {
-    await next()
-    const response = inbound.responseMessage?.message
-    if (!(response instanceof DidCommDidExchangeResponseMessage)) return
-    response.setThread({
-      threadId: response.threadId,
-      parentThreadId: inbound.message.thread?.parentThreadId,
-    })
   })
 }
 
@@ -123,9 +90,7 @@ export async function startAgent(settings: AgentSettings): Promise<RunningAgent>
     modules: {
       ...wallet.modules,
       cache: new CacheModule({ cache: new InMemoryLruCache({ limit: 500 }) }),
-      dids: new DidsModule({
-        resolvers: [guardedWebResolver(outbound.send), new JwkDidResolver()],
-      }),
+      dids: new DidsModule({ resolvers: didResolvers(outbound.send) }),
       didcomm: didcommModule,
       ownSessions,
       ...settings.modules,
@@ -136,7 +101,7 @@ export async function startAgent(settings: AgentSettings): Promise<RunningAgent>
   await agent.initialize()
   const didcomm = context.resolve<DidCommApi<object>>(DidCommApi)
   reportUnsupported(didcomm)
-  nameInvitationInResponses(didcomm)
+  didcomm.registerMessageHandlerMiddleware(inbox.handshakes.completeResponse)
   const stop = async (): Promise<void> => {
     await inbox.drained()
     await agent.shutdown()

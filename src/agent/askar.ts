@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
+import { unescape as percentDecode } from 'node:querystring'
 import type { AskarModuleConfigStoreOptions } from '@credo-ts/askar'
 import { isPostgresUrl } from '../registry/database/open.js'
 import { RegistryError } from '../registry/errors.js'
@@ -62,8 +63,8 @@ function storeAt(location: string, key: string): AskarModuleConfigStoreOptions {
   }
   const { host, pathname, username, password } = new URL(location)
   const credentials = {
-    account: decodeURIComponent(username),
-    password: decodeURIComponent(password),
+    account: percentDecode(username),
+    password: percentDecode(password),
   }
   const database = { type: 'postgres', config: { host }, credentials } as const
   return { id: `${pathname.slice(1)}_askar`, key, database }

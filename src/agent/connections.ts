@@ -20,7 +20,7 @@ export type ConnectionView = z.output<typeof connectionView>
 
 function viewConnection(record: DidCommConnectionRecord): ConnectionView {
   const { id, theirLabel, theirDid = null, state, createdAt } = record
-  const label = theirLabel?.slice(0, 200).toWellFormed() ?? null
+  const label = theirLabel?.slice(0, 200).toWellFormed() || null
   return { id, label, theirDid, state, createdAt: createdAt.toISOString() }
 }
 

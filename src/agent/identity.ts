@@ -9,8 +9,9 @@ import {
 } from '@credo-ts/core'
 import { DidCommOutOfBandService } from '@credo-ts/didcomm'
 import { base58 } from '@scure/base'
-import { didWebOf, jwkOf, multibaseOf } from '../registry/did-documents.js'
+import { didWebOf } from '../registry/did-documents.js'
 import type { JsonObject } from '../registry/json.js'
+import { jwkOf, multibaseOf } from '../registry/public-keys.js'
 import type { Signer } from '../registry/signatures.js'
 import { hostOf } from './address-rule.js'
 

@@ -1,4 +1,4 @@
-import { type AgentContext, JsonTransformer } from '@credo-ts/core'
+import { type AgentContext, JsonTransformer, RecordDuplicateError } from '@credo-ts/core'
 import {
   type DidCommConnectionRecord,
   DidCommConnectionService,
@@ -20,10 +20,13 @@ import { problemReport } from '../trust-input/responder.js'
 import { ANY_PROBLEM_REPORT } from '../trust-input/wire.js'
 import { Backlog } from './backlog.js'
 import { type Envelope, parseEnvelope } from './envelope.js'
+import { Handshakes } from './handshakes.js'
 import { MAX_DEPTH, returnRouteOf, threadOf } from './plaintext.js'
 import { type Key, type Route, Session, type Sessions } from './sessions.js'
 
 const HANDSHAKE = /^https:\/\/didcomm\.org\/(?:didexchange|connections)\/1\.\d+\/([a-z_-]+)$/
+const TRUST_INPUT = 'https://didcomm.org/trust-input/'
+const ROTATION = /^https:\/\/didcomm\.org\/did-rotate\/1\.\d+\/rotate$/
 /** Credo's validation is slow enough that a long message of another protocol would hold up queries. */
 const MAX_OTHER_BYTES = 64 * 1024
 
@@ -60,6 +63,7 @@ export async function limitHandshakes(
  */
 export class Inbox {
   readonly hooks: InboxHooks
+  readonly handshakes: Handshakes
   private readonly backlog: Backlog
 
   constructor(
@@ -68,6 +72,7 @@ export class Inbox {
     onFailure: InboxHooks['onFailure'],
   ) {
     this.hooks = { onFailure }
+    this.handshakes = new Handshakes(context, onFailure)
     this.backlog = new Backlog(onFailure)
   }
 
@@ -124,12 +129,17 @@ export class Inbox {
     const type =
       typeof sentType === 'string' ? replaceLegacyDidSovPrefix(sentType.slice(0, 200)) : ''
     const connections = context.resolve(DidCommConnectionService)
-    const connection = await connections.findByKeys(context, { senderKey, recipientKey })
+    const connection = await connections
+      .findByKeys(context, { senderKey, recipientKey })
+      .catch((error: unknown) => {
+        // Two instances may each have accepted a request with this key at the same instant.
+        if (!(error instanceof RecordDuplicateError)) throw error
+      })
     if (!connection && !HANDSHAKE.test(type)) {
       const message = 'these keys belong to no connection; accept the invitation first'
       throw new RegistryError('forbidden', 'no-connection', message)
     }
-    if (envelope.ciphertext.length > MAX_OTHER_BYTES && !type.includes('/trust-input/')) {
+    if (envelope.ciphertext.length > MAX_OTHER_BYTES && !type.startsWith(TRUST_INPUT)) {
       const message = `a message of this protocol may be at most ${MAX_OTHER_BYTES} bytes`
       throw new RegistryError('too-large', 'too-large', message)
     }
@@ -139,7 +149,7 @@ export class Inbox {
 
   private async dispatch(arrival: Arrival, sessionId: string | undefined): Promise<void> {
     const { context: agentContext } = this
-    const { type, senderKey, recipientKey, connection } = arrival
+    const { type, connection } = arrival
     // Any message under the new keys completes a handshake (RFC 0160), so a "complete" that was
     // overtaken, or never sent, does no harm.
     if (connection?.state === DidCommDidExchangeState.ResponseSent) {
@@ -147,8 +157,18 @@ export class Inbox {
         .resolve(DidCommConnectionService)
         .updateState(agentContext, connection, DidCommDidExchangeState.Completed)
     }
-    if (connection && HANDSHAKE.exec(type)?.[1] === 'complete') return
+    const step = HANDSHAKE.exec(type)?.[1]
+    if (connection && step === 'complete') return
+    const toCredo = (message: JsonObject): Promise<void> =>
+      this.handOver({ ...arrival, message }, sessionId)
+    if (step === 'request') return this.handshakes.request(arrival, sessionId, toCredo)
+    if (ROTATION.test(type)) return this.handshakes.rotation(arrival, sessionId, toCredo)
+    return toCredo(arrival.message)
+  }
 
+  private async handOver(arrival: Arrival, sessionId: string | undefined): Promise<void> {
+    const { context: agentContext } = this
+    const { type, senderKey, recipientKey, connection } = arrival
     let message: DidCommMessage
     try {
       const handlers = agentContext.resolve(DidCommMessageHandlerRegistry)

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { type AgentContext, Kms } from '@credo-ts/core'
 import { LRUCache } from 'lru-cache'
 import type { Database } from '../registry/database/database.js'
-import { jwkOf } from '../registry/did-documents.js'
+import { jwkOf } from '../registry/public-keys.js'
 import type { Vault } from '../registry/vault.js'
 import * as sodium from './sodium.js'
 

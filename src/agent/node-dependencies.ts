@@ -51,12 +51,9 @@ export function nodeDependencies(send: Send): AgentDependencies {
     async fetch(input, init) {
       const { url, method, headers } = new Request(input, init)
       if (method !== 'GET') throw new Error(`this agent makes no ${method} request of Credo's`)
-      const {
-        status,
-        contentType = '',
-        body,
-      } = await send({ url, headers: Object.fromEntries(headers) })
-      return new Response(body, { status, headers: { 'content-type': contentType } })
+      const reply = await send({ url, headers: Object.fromEntries(headers) })
+      const type = { 'content-type': reply.headers['content-type'] ?? '' }
+      return new Response(reply.body, { status: reply.status, headers: type })
     },
   }
 }

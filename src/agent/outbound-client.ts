@@ -126,6 +126,6 @@ export class OutboundClient {
       if (size > maxReplyBytes) throw new Error(`the reply is larger than ${maxReplyBytes} bytes`)
       chunks.push(chunk)
     }
-    return { status, contentType: reply.headers['content-type'], body: Buffer.concat(chunks) }
+    return { status, headers: reply.headers, body: Buffer.concat(chunks) }
   }
 }

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import { z } from 'zod'
 import { verifyDatabase } from '../registry/audit.js'
 import { openDatabase } from '../registry/database/open.js'
-import { didDocument, documentOfDidKey } from '../registry/did-documents.js'
+import { didDocument, documentInDid } from '../registry/did-documents.js'
 import { parseFields, RegistryError } from '../registry/errors.js'
 import type { Head } from '../registry/events.js'
 import { type SignedHead, signedHead, verifyHead } from '../registry/signed-head.js'
@@ -23,7 +23,7 @@ async function checked(head: SignedHead, flag: string | undefined, what: string)
   const registry = flag === undefined ? head.registry : registryFrom(flag)
   const document =
     typeof registry === 'string'
-      ? documentOfDidKey(registry)
+      ? documentInDid(registry)
       : parseFields(didDocument, registry, '--registry')
   if (!document && flag !== undefined)
     throw badSetting('--registry must be a did:key, or the file of a DID document')

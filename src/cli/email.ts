@@ -3,24 +3,14 @@ import { z } from 'zod'
 import { parseAddress } from '../email/address.js'
 import { serveUntilSignalled } from './process.js'
 import { sayQrCode } from './serve.js'
-import {
-  badSetting,
-  parseFlags,
-  processSettings,
-  secret,
-  setting,
-  withProcessFlags,
-} from './settings.js'
+import { parseFlags, processSettings, secret, setting, withProcessFlags } from './settings.js'
 import { commandName, say } from './terminal.js'
 
 function smtpSettings(command: Command): { url: string; from: string } | undefined {
   const url = secret('SMTP_URL')
   if (url === undefined) return undefined
-  if (!/^smtps?:\/\/./.test(url) || !URL.canParse(url)) {
-    throw badSetting('TRUST_REGISTRY_SMTP_URL must be an smtp:// or smtps:// URL')
-  }
-  const mailFrom = z.string().refine((text) => parseAddress(text), 'must be one email address')
-  return { url, from: parseFlags(z.object({ mailFrom }), command).mailFrom.trim() }
+  const mailFrom = z.string().transform(parseAddress).pipe(z.string('must be one email address'))
+  return { url, from: parseFlags(z.object({ mailFrom }), command).mailFrom }
 }
 
 async function runIssuer(command: Command): Promise<void> {

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
-import { SMTPServer } from 'smtp-server'
+import { SMTPServer, type SMTPServerOptions } from 'smtp-server'
 import { claimablePort } from '../foundation.js'
 
 export interface Received {
@@ -17,21 +17,26 @@ export interface Mailbox {
 }
 
 /** A real SMTP server on loopback, which keeps what it is sent. */
-export async function startMailbox(): Promise<Mailbox> {
+export async function startMailbox(
+  options: SMTPServerOptions = { authOptional: true, disabledCommands: ['STARTTLS'] },
+  /** Awaited before a mail is accepted. It refuses the mail by throwing. */
+  scan: () => Promise<void> = async () => {},
+): Promise<Mailbox> {
   const received: Received[] = []
   const waiting: ((mail: Received) => void)[] = []
   const server = new SMTPServer({
-    authOptional: true,
+    ...options,
     disableReverseLookup: true,
-    disabledCommands: ['STARTTLS'],
     async onData(stream, { envelope }, done) {
       const recipients = envelope.rcptTo.map(({ address }) => address)
       const mail = { recipients, raw: (await text(stream)).replaceAll('=\r\n', '') }
       received.push(mail)
       waiting.shift()?.(mail)
-      done()
+      await scan().then(() => done(), done)
     },
   })
+  // A client that breaks off a TLS handshake is no reason to stop.
+  server.on('error', () => {})
   const port = await claimablePort('127.0.0.1', 0)
   await once(server.listen(port, '127.0.0.1'), 'listening')
   return {

@@ -1,23 +1,26 @@
 import { randomInt, randomUUID } from 'node:crypto'
+import { setTimeout } from 'node:timers/promises'
 import type { AgentContext } from '@credo-ts/core'
 import { DidCommConnectionsApi } from '@credo-ts/didcomm'
 import type { Log } from '../log.js'
-import { RegistryError } from '../registry/errors.js'
+import { messageOf, RegistryError } from '../registry/errors.js'
 import { type Clock, DAY } from '../registry/instants.js'
-import { isObject } from '../registry/json.js'
 import { newSecret } from '../registry/tokens.js'
 import { Turns } from '../registry/turns.js'
 import type { Vault } from '../registry/vault.js'
 import { problemReport } from '../trust-input/responder.js'
-import { mailboxOf, parseAddress } from './address.js'
+import { mailboxOf, parseAddress, parseCode } from './address.js'
 import type { Confirmed, Exchange, Mailed, Store, Tally } from './exchanges.js'
 import type { EmailFormat } from './format.js'
-import type { Mailer } from './mailer.js'
+import { type Mail, type Mailer, MailFailure } from './mailer.js'
 import { ISSUE_CREDENTIAL, WalletLine } from './wallet-line.js'
 
 const MINUTE = 60_000
 const LINK_MS = 15 * MINUTE
 const OFFER_MS = 60 * MINUTE
+/** How long a wallet's message waits for the mail server. Wallets give up after 15 seconds. */
+const MAIL_WAIT_MS = 4000
+const STOP_WAIT_MS = 20_000
 const CODE_TRIES = 5
 const MAILS_AN_HOUR = 3
 /** No six calendar months are shorter than 181 days. */
@@ -49,17 +52,19 @@ function deadLink(): RegistryError {
 export class Issuance {
   /** Taking turns is what makes a link, or a try at a code, count only once. */
   private readonly turns = new Turns()
+  /** Mails that a slow server has yet to accept. */
+  private readonly leaving = new Set<Promise<void>>()
 
   constructor(private readonly it: IssuanceSettings) {}
 
   /** A basic message from the wallet: an address, a code, or neither. */
   hear(line: WalletLine, text: string): Promise<void> {
     return this.inTurn(line.connection.id, async (exchange) => {
-      const [address, code] = [parseAddress(text), text.replace(/[\s-]/g, '')]
+      const [address, code] = [parseAddress(text), parseCode(text)]
       if (exchange?.step === 'confirmed' && address === exchange.claim.email)
         return this.offer(line, exchange)
       if (address) return this.mail(line, address)
-      if (!/^\d{4,12}$/.test(code)) return line.say(`That is not one email address. ${ASK}`)
+      if (!code) return line.say(`That is not one email address. ${ASK}`)
       if (exchange?.step === 'mailed') return this.tryCode(line, exchange, code)
       return line.say(`No code is awaited here; it may have been used or run out. ${ASK}`)
     })
@@ -118,6 +123,10 @@ export class Issuance {
     await Promise.all((await exchanges.all()).map(([id]) => resume(id)))
   }
 
+  async stop(): Promise<void> {
+    await Promise.race([Promise.all(this.leaving), setTimeout(STOP_WAIT_MS, null, { ref: false })])
+  }
+
   private inTurn(
     connectionId: string,
     work: (exchange: Exchange | undefined) => Promise<void>,
@@ -152,7 +161,7 @@ export class Issuance {
   }
 
   private async mail(line: WalletLine, address: string): Promise<void> {
-    const { vault, exchanges, mailer, publicUrl, name, clock, log } = this.it
+    const { vault, exchanges, publicUrl, name, clock } = this.it
     const connectionId = line.connection.id
     if (!(await this.mayMail([connectionId, vault.digest('mailbox', mailboxOf(address))]))) {
       return line.say(
@@ -177,16 +186,42 @@ export class Issuance {
       `Or type this code in the wallet: ${code}`,
       'Both work once, for 15 minutes. If it was not you, do nothing, and give the code to no one.\n',
     ].join('\n\n')
-    try {
-      await mailer({ to: address, subject: 'Confirm your email address', text })
-    } catch (error) {
-      // A mail server's words can quote the address, or the mail.
-      const { code: cause, responseCode } = isObject(error) ? error : {}
-      log.error({ cause, responseCode }, 'a mail could not be sent')
-      await exchanges.remove(connectionId)
-      return line.say(
-        'The mail could not be sent. Check the address, and send it again in a while.',
-      )
+    await this.send(
+      line,
+      { to: address, subject: 'Confirm your email address', text },
+      secrets.tokenDigest,
+    )
+  }
+
+  /** Tells the wallet how the mail fared; with a slow server, that it is on its way, and later if not. */
+  private async send(line: WalletLine, mail: Mail, tokenDigest: string): Promise<void> {
+    const { mailer, exchanges, log } = this.it
+    const { id } = line.connection
+    const sending = mailer(mail).then(
+      () => undefined,
+      (error: unknown) => {
+        log.error({ why: messageOf(error) }, 'a mail could not be sent')
+        return error instanceof MailFailure && error.isRefusal ? 'refused' : 'unsure'
+      },
+    )
+    const tell = async (failure: 'refused' | 'unsure'): Promise<void> => {
+      const exchange = await exchanges.get(id)
+      if (exchange?.step !== 'mailed' || exchange.tokenDigest !== tokenDigest) return
+      // A mail that may yet arrive must not hold a dead link.
+      if (failure === 'refused') await exchanges.remove(id)
+      await line.say('The mail could not be sent. Check the address, and send it again in a while.')
+    }
+    const soon = await Promise.race([
+      sending,
+      setTimeout(MAIL_WAIT_MS, 'slow' as const, { ref: false }),
+    ])
+    if (soon === 'refused' || soon === 'unsure') return tell(soon)
+    if (soon === 'slow') {
+      const later: Promise<void> = sending
+        .then((failure) => failure && this.turns.take(id, () => tell(failure)))
+        .catch(() => log.debug('a wallet could not be told that its mail failed'))
+        .finally(() => this.leaving.delete(later))
+      this.leaving.add(later)
     }
     await line.say(
       `A mail is on its way. Open its link, or type its code here, within 15 minutes. This wallet's reference is ${line.reference}.`,

@@ -17,13 +17,14 @@ import { didcommRoutes } from '../http/didcomm.js'
 import { assetRoutes, problemPages } from '../http/pages/site.js'
 import { explainer } from '../http/problems.js'
 import { type App, basePathOf, createWebServer, listen } from '../http/web-server.js'
-import { multibaseOf } from '../registry/did-documents.js'
 import { messageOf, RegistryError } from '../registry/errors.js'
+import { multibaseOf } from '../registry/public-keys.js'
 import { type Exchange, Store, type Tally } from './exchanges.js'
 import { ASK, Issuance } from './issuance.js'
 import { JSON_LD } from './json-ld.js'
 import { folderMailer, smtpMailer } from './mailer.js'
 import { issuerPages } from './pages.js'
+import { readSmtpUrl } from './smtp-url.js'
 import { BASIC_MESSAGE, ISSUE_CREDENTIAL, WalletLine } from './wallet-line.js'
 
 export interface EmailIssuerSettings extends ProcessSettings {
@@ -88,6 +89,8 @@ export function startEmailIssuer(settings: EmailIssuerSettings): Promise<Running
         'TRUST_REGISTRY_SMTP_URL is needed unless --public-url is on loopback',
       )
     }
+    const relay = smtp && { ...readSmtpUrl(smtp.url), from: { name, address: smtp.from } }
+    for (const remark of relay?.ignored ?? []) log.warn(remark)
     const { port, publicUrl, folder, database, vault, wallet, outbound, limits } =
       await layFoundation(settings, 'issuer.db', started)
     const onFailure = (error: unknown): void =>
@@ -110,12 +113,11 @@ export function startEmailIssuer(settings: EmailIssuerSettings): Promise<Running
     const issuance = new Issuance({
       ...{ context, did, name, publicUrl, vault, clock, log },
       format: JSON_LD,
-      mailer: smtp
-        ? smtpMailer(smtp.url, { name, address: smtp.from })
-        : folderMailer(folder.file('mail')),
+      mailer: relay ? smtpMailer(relay.options, relay.from) : folderMailer(folder.file('mail')),
       exchanges: new Store<Exchange>('exchange', context, vault, database),
       tallies: new Store<Tally>('tally', context, vault, database),
     })
+    started.add(() => issuance.stop())
     converse(agent, issuance)
     const connections = new Connections(agent, async () => {})
     started.add(repeat(log, 'tidying exchanges', 3000, () => issuance.tidy()))

@@ -16,6 +16,7 @@ export class Metrics {
   ])
   private readonly events = this.gauge('history_events', 'Events in the history')
   private readonly deliveries = this.gauge('webhook_deliveries', 'Deliveries not made', ['state'])
+  private readonly disabled = this.gauge('webhooks_disabled', 'Webhooks that answered 410')
   private readonly memory = this.gauge('resident_memory_bytes', 'Memory this process holds')
   private readonly durations = new Histogram({
     ...this.named('http_request_duration_seconds', 'Time to answer an HTTP request'),
@@ -62,6 +63,8 @@ export class Metrics {
       const { count } = await query.where('state', '=', state).executeTakeFirstOrThrow()
       this.deliveries.set({ state }, count)
     }
+    const disabled = db.selectFrom('webhooks').select('id').where('disabled_at', 'is not', null)
+    this.disabled.set((await disabled.execute()).length)
     return this.all.metrics()
   }
 

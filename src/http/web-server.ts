@@ -147,8 +147,11 @@ export function createWebServer(
     return503OnClosing: false,
     routerOptions: { maxParamLength: MAX_IDENTIFIER_LENGTH * 3 + 64 },
     // A proxy may pass the public URL's path on, or take it off.
-    rewriteUrl: ({ url = '/' }) => {
-      if (!base || !url.startsWith(base)) return url
+    rewriteUrl: ({ url: sent = '/' }) => {
+      if (!base) return sent
+      // A did:web spells ~ as %7E, and resolvers may ask for it so.
+      const url = sent.replace(/%7e/gi, '~')
+      if (!url.startsWith(base)) return url
       const rest = url.slice(base.length)
       return /^($|[/?])/.test(rest) ? rest.replace(/^(?!\/)/, '/') : url
     },

@@ -1,17 +1,32 @@
 import { createHmac } from 'node:crypto'
+import type { SelectQueryBuilder } from 'kysely'
 import type { Tables } from './database/tables.js'
 import { messageOf } from './errors.js'
-import { DAY, iso } from './instants.js'
+import { DAY, type Instant, iso } from './instants.js'
 import type { Send } from './outbound.js'
 import { dueStretches } from './outbox.js'
 import type { Registry } from './registry.js'
 import type { Vault } from './vault.js'
+import type { Webhooks } from './webhooks.js'
 
 /** Seconds to wait after each failure: about three days in all. */
 const BACK_OFF = [1, 2, 5, 15, 60, 300, 1800, 3600, 10_800, 21_600, 43_200, 86_400, 86_400]
 /** Longer than a request may take. If its sender dies, a delivery falls due again after this. */
 const LEASE_MS = 8000
 const KEPT_MS = 30 * DAY
+
+interface Attempt {
+  outcome: string
+  status?: number
+  retryAfter?: string | undefined
+}
+
+/** `Retry-After` is a number of seconds or an HTTP date. No more than a day of it is honoured. */
+function pauseAsked(retryAfter: string | undefined, now: Instant): Instant | undefined {
+  const text = retryAfter?.trim() ?? ''
+  const until = /^\d+$/.test(text) ? now + Number(text) * 1000 : Date.parse(text)
+  return until > now ? Math.min(until, now + DAY) : undefined
+}
 
 /** Sends what the outbox holds, at least once, signed to Standard Webhooks. */
 export class Courier {
@@ -21,6 +36,7 @@ export class Courier {
 
   constructor(
     private readonly registry: Registry,
+    private readonly webhooks: Webhooks,
     private readonly vault: Vault,
     private readonly send: Send,
     private readonly onFailure: (error: unknown) => void,
@@ -32,7 +48,7 @@ export class Courier {
     const due = await dueStretches(database.reader, clock(), 1)
     if (due.length > 0) await this.registry.change('clock', async () => {})
 
-    for (const webhook of await database.reader.selectFrom('webhooks').selectAll().execute()) {
+    for (const webhook of await this.ready().execute()) {
       if (this.rounds.has(webhook.id)) continue
       const round = this.round(webhook).catch(this.onFailure)
       this.rounds.set(
@@ -53,10 +69,20 @@ export class Courier {
     await Promise.all(this.rounds.values())
   }
 
+  /** The webhooks that are neither disabled nor paused. */
+  private ready(): SelectQueryBuilder<Tables, 'webhooks', Tables['webhooks']> {
+    const { database, clock } = this.registry
+    return database.reader
+      .selectFrom('webhooks')
+      .selectAll()
+      .where('disabled_at', 'is', null)
+      .where((row) => row.or([row('paused_until', 'is', null), row('paused_until', '<=', clock())]))
+  }
+
   /** Ends at the first failure, so a receiver that is down is tried once a tick at most. */
   private async round(webhook: Tables['webhooks']): Promise<void> {
     const { database, clock } = this.registry
-    while (!this.stopping) {
+    while (!this.stopping && (await this.ready().where('id', '=', webhook.id).executeTakeFirst())) {
       const delivery = await database.reader
         .selectFrom('deliveries')
         .selectAll()
@@ -72,25 +98,39 @@ export class Courier {
       const claim = row.set({ due_at: clock() + LEASE_MS }).where('due_at', '=', delivery.due_at)
       if (!(await claim.executeTakeFirst()).numUpdatedRows) continue
 
-      const { delivered, outcome } = await this.attempt(webhook, delivery)
-      const log = [...JSON.parse(delivery.attempts), { at: iso(clock()), outcome }].slice(-30)
-      const wait = BACK_OFF[delivery.failures]
-      const next = delivered
-        ? { state: 'delivered' as const, due_at: clock() }
-        : {
-            state: wait === undefined ? ('failed' as const) : ('pending' as const),
-            due_at: clock() + (wait ?? 0) * 1000,
-            failures: delivery.failures + 1,
-          }
-      await row.set({ ...next, attempts: JSON.stringify(log) }).execute()
-      if (!delivered) return
+      const attempt = await this.attempt(webhook, delivery)
+      const next = await this.afterAttempt(webhook, delivery, attempt)
+      const log = [...JSON.parse(delivery.attempts), { at: iso(clock()), outcome: attempt.outcome }]
+      await row.set({ ...next, attempts: JSON.stringify(log.slice(-30)) }).execute()
+      if (next.state !== 'delivered') return
     }
+  }
+
+  /** Does what the receiver asked for, and returns what becomes of the delivery. */
+  private async afterAttempt(
+    { id }: Tables['webhooks'],
+    { failures, due_at: due }: Tables['deliveries'],
+    { status = 0, retryAfter }: Attempt,
+  ): Promise<Pick<Tables['deliveries'], 'state' | 'due_at' | 'failures'>> {
+    const now = this.registry.clock()
+    if (status >= 200 && status < 300) return { state: 'delivered', due_at: now, failures }
+    if (status === 410) {
+      await this.webhooks.disable(id)
+      // Still first in line for when an owner enables the webhook again.
+      return { state: 'pending', due_at: due, failures }
+    }
+    const pause = pauseAsked(retryAfter, now)
+    if (pause !== undefined) await this.webhooks.pause(id, pause)
+    const wait = BACK_OFF[failures]
+    if (wait === undefined) return { state: 'failed', due_at: now, failures: failures + 1 }
+    const next = Math.max(now + wait * 1000, pause ?? now)
+    return { state: 'pending', due_at: next, failures: failures + 1 }
   }
 
   private async attempt(
     { url, sealed_secret: sealed }: Tables['webhooks'],
     { id, payload: body }: Tables['deliveries'],
-  ): Promise<{ delivered: boolean; outcome: string }> {
+  ): Promise<Attempt> {
     const timestamp = String(Math.floor(this.registry.clock() / 1000))
     const mac = createHmac('sha256', this.vault.open(sealed)).update(`${id}.${timestamp}.${body}`)
     const headers = {
@@ -100,8 +140,12 @@ export class Courier {
       'webhook-signature': `v1,${mac.digest('base64')}`,
     }
     return this.send({ url, body, headers }).then(
-      ({ status }) => ({ delivered: status >= 200 && status < 300, outcome: `HTTP ${status}` }),
-      (error: unknown) => ({ delivered: false, outcome: messageOf(error).slice(0, 200) }),
+      ({ status, headers }) => ({
+        status,
+        retryAfter: headers['retry-after'],
+        outcome: `HTTP ${status}`,
+      }),
+      (error: unknown) => ({ outcome: messageOf(error).slice(0, 200) }),
     )
   }
 }

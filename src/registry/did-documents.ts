@@ -1,16 +1,19 @@
-import { base58 } from '@scure/base'
+import { base58, hex } from '@scure/base'
 import type { JWK } from 'jose'
 import { z } from 'zod'
 import { messageOf, quote, RegistryError } from './errors.js'
 import { issuerKey } from './identifiers.js'
-import { parseJson } from './json.js'
+import { decodeBase64url, isObject, parseJson } from './json.js'
 import type { Send } from './outbound.js'
+import { jwkOfMethod, jwkOfMultibase } from './public-keys.js'
 
+const encodedKey = z.string().max(200).optional().catch(undefined)
 const method = z.looseObject({
   id: z.string(),
   publicKeyJwk: z.record(z.string(), z.unknown()).optional(),
-  publicKeyMultibase: z.string().max(100).optional().catch(undefined),
-  publicKeyBase58: z.string().max(100).optional().catch(undefined),
+  publicKeyMultibase: encodedKey,
+  publicKeyBase58: encodedKey,
+  publicKeyHex: encodedKey,
 })
 const relationship = z.array(z.union([z.string(), method])).optional()
 
@@ -23,21 +26,12 @@ export const didDocument = z.looseObject({
 export type DidDocument = z.output<typeof didDocument>
 export type Purpose = 'assertionMethod' | 'authentication'
 
-const ED25519_MULTICODEC = Buffer.from([0xed, 0x01])
-
-export function multibaseOf(publicKey: Uint8Array): string {
-  return `z${base58.encode(Buffer.concat([ED25519_MULTICODEC, publicKey]))}`
-}
-
-export function jwkOf(publicKey: Uint8Array): { kty: 'OKP'; crv: 'Ed25519'; x: string } {
-  return { kty: 'OKP', crv: 'Ed25519', x: Buffer.from(publicKey).toString('base64url') }
-}
-
 function keyOf(found: z.output<typeof method>): JWK | undefined {
-  if (found.publicKeyJwk) return found.publicKeyJwk
-  if (found.publicKeyBase58) return jwkOf(base58.decode(found.publicKeyBase58))
-  if (!found.publicKeyMultibase?.startsWith('z6Mk')) return undefined
-  return jwkOf(base58.decode(found.publicKeyMultibase.slice(1)).subarray(2))
+  const { type, publicKeyJwk, publicKeyMultibase, publicKeyBase58, publicKeyHex } = found
+  if (publicKeyJwk) return publicKeyJwk
+  if (publicKeyMultibase) return jwkOfMultibase(publicKeyMultibase)
+  if (publicKeyBase58) return jwkOfMethod(String(type), base58.decode(publicKeyBase58))
+  return publicKeyHex ? jwkOfMethod(String(type), hex.decode(publicKeyHex)) : undefined
 }
 
 /** The key with this id, if the document lists it for one of the purposes. */
@@ -51,17 +45,27 @@ export function findKey(document: DidDocument, kid: string, purposes: Purpose[])
   return found && keyOf(found)
 }
 
-/** The document of an Ed25519 did:key, which needs no network. */
-export function documentOfDidKey(did: string): DidDocument | undefined {
-  const publicKeyMultibase = /^did:key:(z6Mk[1-9A-HJ-NP-Za-km-z]{44})$/.exec(did)?.[1]
-  if (!publicKeyMultibase) return undefined
-  const keys = [{ id: `${did}#${publicKeyMultibase}`, publicKeyMultibase }]
+function keyInDid(did: string): { fragment: string; publicKeyJwk: JWK | undefined } | undefined {
+  const [, method, encoded = ''] = /^did:(key|jwk):([\w-]{40,2000})$/.exec(did) ?? []
+  if (method === 'key') return { fragment: encoded, publicKeyJwk: jwkOfMultibase(encoded) }
+  const jwk = parseJson(decodeBase64url(encoded)?.toString() ?? '')
+  // A key for encryption signs nothing, and one published with its private half proves nothing.
+  if (!isObject(jwk) || jwk.use === 'enc' || 'd' in jwk) return undefined
+  return { fragment: '0', publicKeyJwk: jwk }
+}
+
+/** The document of a did:key or a did:jwk, which holds its own key and needs no network. */
+export function documentInDid(did: string): DidDocument | undefined {
+  const { fragment, publicKeyJwk } = keyInDid(did) ?? {}
+  if (!publicKeyJwk) return undefined
+  const keys = [{ id: `${did}#${fragment}`, publicKeyJwk: { ...publicKeyJwk } }]
   return { id: did, assertionMethod: keys, authentication: keys }
 }
 
 export function didWebOf(publicUrl: string): string {
   const { host, pathname } = new URL(publicUrl)
-  const segments = pathname.split('/').filter(Boolean)
+  // A URL may hold a bare ~, and a DID may not.
+  const segments = pathname.replaceAll('~', '%7E').split('/').filter(Boolean)
   return ['did:web', encodeURIComponent(host), ...segments].join(':')
 }
 
@@ -72,16 +76,19 @@ export function didWebUrl(did: string): string | undefined {
 }
 
 export function isResolvable(did: string): boolean {
-  return documentOfDidKey(did) !== undefined || didWebUrl(did) !== undefined
+  return documentInDid(did) !== undefined || didWebUrl(did) !== undefined
 }
 
-/** Resolves an Ed25519 did:key or a did:web. */
+/** Resolves a did:key, a did:jwk or a did:web. */
 export async function resolveDid(did: string, send: Send): Promise<DidDocument> {
-  const local = documentOfDidKey(did)
+  const local = documentInDid(did)
   if (local) return local
   try {
     const url = didWebUrl(did)
-    if (!url) throw new Error('only did:web and Ed25519 did:key can be resolved')
+    if (!url)
+      throw new Error(
+        'only did:web, did:jwk, and did:key of an Ed25519, P-256, P-384 or secp256k1 key can be resolved',
+      )
     const reply = await send({ url, headers: { accept: 'application/json' } })
     if (reply.status !== 200) throw new Error(`its server answered ${reply.status}`)
     const document = didDocument.safeParse(parseJson(reply.body.toString())).data

@@ -1,3 +1,5 @@
+import type { IncomingHttpHeaders } from 'node:http'
+
 export interface OutboundRequest {
   url: string
   /** With a body the request is a POST, and follows no redirect. */
@@ -7,7 +9,7 @@ export interface OutboundRequest {
 
 export interface OutboundReply {
   status: number
-  contentType: string | undefined
+  headers: IncomingHttpHeaders
   body: Buffer<ArrayBuffer>
 }
 

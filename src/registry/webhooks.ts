@@ -1,9 +1,10 @@
 import { randomBytes, randomUUID } from 'node:crypto'
 import { z } from 'zod'
+import type { Log } from '../log.js'
 import type { Tables } from './database/tables.js'
 import { RegistryError, unknownSubject } from './errors.js'
 import { type PageInput, webUrlField } from './inputs.js'
-import { iso } from './instants.js'
+import { type Instant, iso, isoOrNull } from './instants.js'
 import { type Page, pageOf } from './model.js'
 import type { Registry } from './registry.js'
 import type { Vault } from './vault.js'
@@ -11,7 +12,13 @@ import type { Vault } from './vault.js'
 const MAX_WEBHOOKS = 20
 
 export const webhookInput = z.strictObject({ url: webUrlField })
-export const webhookView = z.object({ id: z.string(), url: z.string(), createdAt: z.string() })
+export const webhookView = z.object({
+  id: z.string(),
+  url: z.string(),
+  createdAt: z.string(),
+  enabled: z.boolean(),
+  disabledAt: z.string().nullable().describe('When its receiver answered 410 Gone'),
+})
 export const deliveryView = z.object({
   id: z.string(),
   state: z.enum(['pending', 'delivered', 'failed']),
@@ -22,8 +29,9 @@ export const deliveryView = z.object({
 export type WebhookView = z.output<typeof webhookView>
 export type DeliveryView = z.output<typeof deliveryView>
 
-function viewWebhook({ id, url, created_at: createdAt }: Tables['webhooks']): WebhookView {
-  return { id, url, createdAt: iso(createdAt) }
+function viewWebhook({ id, url, ...row }: Tables['webhooks']): WebhookView {
+  const disabledAt = isoOrNull(row.disabled_at)
+  return { id, url, createdAt: iso(row.created_at), enabled: !disabledAt, disabledAt }
 }
 
 function viewDelivery({ id, state, ...row }: Tables['deliveries']): DeliveryView {
@@ -36,6 +44,7 @@ export class Webhooks {
   constructor(
     private readonly registry: Registry,
     private readonly vault: Vault,
+    private readonly log: Log,
   ) {}
 
   add(actor: string, url: string): Promise<WebhookView & { secret: string }> {
@@ -52,7 +61,15 @@ export class Webhooks {
         data: { origin: new URL(url).origin },
       })
       const sealed = this.vault.seal(secret)
-      const row = { seq: ledger.head.seq, id, url, sealed_secret: sealed, created_at: ledger.now }
+      const row = {
+        seq: ledger.head.seq,
+        id,
+        url,
+        sealed_secret: sealed,
+        created_at: ledger.now,
+        disabled_at: null,
+        paused_until: null,
+      }
       await ledger.db.insertInto('webhooks').values(row).execute()
       return { ...viewWebhook(row), secret: `whsec_${secret.toString('base64')}` }
     })
@@ -65,6 +82,39 @@ export class Webhooks {
       await ledger.db.deleteFrom('deliveries').where('webhook_id', '=', id).execute()
       await ledger.record({ type: 'webhook.removed', subject: id })
     })
+  }
+
+  /** Its deliveries go on being queued, so none is lost if it is enabled again. */
+  async disable(id: string): Promise<void> {
+    await this.registry.change('receiver', async (ledger) => {
+      const live = ledger.db
+        .updateTable('webhooks')
+        .where('id', '=', id)
+        .where('disabled_at', 'is', null)
+      if (!(await live.set({ disabled_at: ledger.now }).executeTakeFirst()).numUpdatedRows) return
+      await ledger.record({ type: 'webhook.disabled', subject: id, reason: 'it answered 410 Gone' })
+      this.log.warn(
+        { webhook: id },
+        'a webhook answered 410, and is disabled until an owner enables it',
+      )
+    })
+  }
+
+  async enable(actor: string, id: string): Promise<WebhookView> {
+    await this.registry.change(actor, async (ledger) => {
+      const disabled = ledger.db
+        .updateTable('webhooks')
+        .where('id', '=', id)
+        .where('disabled_at', 'is not', null)
+      const { numUpdatedRows } = await disabled.set({ disabled_at: null }).executeTakeFirst()
+      if (numUpdatedRows) await ledger.record({ type: 'webhook.enabled', subject: id })
+    })
+    return this.get(id)
+  }
+
+  async pause(id: string, until: Instant): Promise<void> {
+    const webhook = this.registry.database.writer.updateTable('webhooks').where('id', '=', id)
+    await webhook.set({ paused_until: until }).execute()
   }
 
   async list(): Promise<Page<WebhookView>> {

@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { AgentContext } from '@credo-ts/core'
-import { DidCommApi, DidCommOutOfBandRole } from '@credo-ts/didcomm'
+import { DidCommApi, DidCommOutOfBandRole, DidCommRoutingService } from '@credo-ts/didcomm'
 import { messageOf } from '../registry/errors.js'
 import { TrustInputError } from './errors.js'
+import type { OpenThreads } from './threads.js'
 
 async function handshake(
   context: AgentContext,
+  threads: OpenThreads,
   url: string,
   label: string,
   timeoutMs: number,
@@ -25,13 +27,22 @@ async function handshake(
     if (ready && isDeepStrictEqual(services[0], services[1])) return ready.id
     await oob.deleteById(earlier.id)
   }
-  const { connectionRecord } = await oob.receiveInvitation(invitation, { label })
-  if (!connectionRecord) throw new Error('the invitation offers no connection')
-  return (await connections.returnWhenIsConnected(connectionRecord.id, { timeoutMs })).id
+  const routing = await context.resolve(DidCommRoutingService).getRouting(context)
+  const { fingerprint } = routing.recipientKey
+  const refused = new Promise<never>((_resolve, reject) =>
+    threads.handshakes.set(fingerprint, reject),
+  )
+  const connect = async (): Promise<string> => {
+    const { connectionRecord } = await oob.receiveInvitation(invitation, { label, routing })
+    if (!connectionRecord) throw new Error('the invitation offers no connection')
+    return (await connections.returnWhenIsConnected(connectionRecord.id, { timeoutMs })).id
+  }
+  return Promise.race([connect(), refused]).finally(() => threads.handshakes.delete(fingerprint))
 }
 
 export async function connectTo(
   context: AgentContext,
+  threads: OpenThreads,
   url: string,
   label: string,
   timeoutMs: number,
@@ -41,7 +52,7 @@ export async function connectTo(
     const message = `no connection to the registry within ${timeoutMs} ms`
     timer = setTimeout(() => reject(new TrustInputError('timeout', message)), timeoutMs)
   })
-  const connected = handshake(context, url, label, timeoutMs).catch((cause: unknown) => {
+  const connected = handshake(context, threads, url, label, timeoutMs).catch((cause: unknown) => {
     const why = messageOf(cause).replace(/\s+/g, ' ')
     throw new TrustInputError('unreachable', `cannot connect to the registry: ${why}`, { cause })
   })

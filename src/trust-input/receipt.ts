@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
-import { didDocument, documentOfDidKey } from '../registry/did-documents.js'
+import { didDocument, documentInDid } from '../registry/did-documents.js'
 import { messageOf, parseFields } from '../registry/errors.js'
 import type { Question } from '../registry/questions.js'
 import { verifyCompact } from '../registry/signatures.js'
@@ -54,7 +54,7 @@ export async function verifyReceipt(proof: string, check: ReceiptCheck): Promise
   try {
     const document =
       typeof check.registry === 'string'
-        ? documentOfDidKey(check.registry)
+        ? documentInDid(check.registry)
         : parseFields(didDocument, check.registry, 'registry')
     if (!document) throw new Error('only a did:key holds its own key; pass the DID document')
     const signed = await verifyCompact(proof, document, { typ: RECEIPT_TYPE })

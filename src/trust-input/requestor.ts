@@ -44,7 +44,7 @@ export class TrustInputApi {
     options: { label?: string | undefined; timeoutMs?: number | undefined } = {},
   ): Promise<string> {
     const { label = 'Verifier', timeoutMs = TIMEOUT_MS } = options
-    return connectTo(this.context, invitationUrl, label, timeoutMs)
+    return connectTo(this.context, this.threads, invitationUrl, label, timeoutMs)
   }
 
   /** One result for each question, in order. */

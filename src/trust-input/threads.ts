@@ -11,6 +11,8 @@ const problem = z.object({
   problem_items: z.array(z.object({ field: z.string().optional() })).catch([]),
 })
 
+const HANDSHAKE_PROBLEM = /\/(?:didexchange|connections?)\/1\.\d+\/problem[-_]report$/
+
 interface Waiter {
   resolve(response: JsonObject): void
   reject(error: TrustInputError): void
@@ -19,6 +21,8 @@ interface Waiter {
 /** The queries that await a response. Each is settled only from its own connection and thread. */
 export class OpenThreads {
   private readonly waiters = new Map<string, Waiter>()
+  /** Who is told if a handshake is refused, by the fingerprint of the key that we made for it. */
+  readonly handshakes = new Map<string, (refusal: Error) => void>()
 
   async await(
     connectionId: string,
@@ -42,7 +46,12 @@ export class OpenThreads {
   }
 
   /** Returns whether the message was this protocol's to deal with. */
-  settle({ message, connection }: DidCommInboundMessageContext): boolean {
+  settle({ message, connection, recipientKey }: DidCommInboundMessageContext): boolean {
+    const refuse = this.handshakes.get(recipientKey?.fingerprint ?? '')
+    if (refuse && HANDSHAKE_PROBLEM.test(message.type)) {
+      refuse(new Error(`it refused: ${problem.parse(message.toJSON()).description.en}`))
+      return true
+    }
     const waiterOn = (threadId: string | undefined): Waiter | undefined =>
       connection && this.waiters.get(`${connection.id} ${threadId}`)
 

@@ -1,5 +1,14 @@
 import { execFileSync } from 'node:child_process'
-import { chmodSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
+import {
+  appendFileSync,
+  chmodSync,
+  chownSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { claimablePort } from '../../dist/src/foundation.js'
@@ -14,7 +23,7 @@ function run(program, ...args) {
 }
 
 /** A PostgreSQL server of its own on loopback. */
-export async function startPostgres() {
+export async function startPostgres({ tls } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'registry-postgres-'))
   chmodSync(folder, 0o777)
   const [data, port] = [join(folder, 'data'), await claimablePort('127.0.0.1', 0)]
@@ -32,6 +41,18 @@ export async function startPostgres() {
     '--locale=C.UTF-8',
     '--no-sync',
   )
+  if (tls) {
+    // PostgreSQL reads its key only from a file that is its own, and closed to others.
+    for (const [name, text] of [
+      ['server.crt', tls.cert],
+      ['server.key', tls.key],
+    ]) {
+      writeFileSync(join(data, name), text, { mode: 0o600 })
+      chownSync(join(data, name), statSync(data).uid, statSync(data).gid)
+    }
+    appendFileSync(join(data, 'postgresql.conf'), 'ssl = on\n')
+    writeFileSync(join(data, 'pg_hba.conf'), 'hostssl all all 127.0.0.1/32 trust\n')
+  }
   const start = () =>
     run('pg_ctl', '-D', data, '-o', options, '-l', join(folder, 'log'), '-w', 'start')
   const crash = () => run('pg_ctl', '-D', data, '-m', 'immediate', '-w', 'stop')

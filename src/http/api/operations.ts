@@ -59,6 +59,14 @@ export function webhookRoutes(app: App, { webhooks }: Services): void {
       return reply.code(204).send()
     },
   )
+  app.post(
+    '/webhooks/:id/enable',
+    route('owner', 'Webhooks', 'Resume a webhook whose receiver answered 410', {
+      params: byId,
+      response: { 200: webhookView },
+    }),
+    ({ admin, params }) => webhooks.enable(admin.name, params.id),
+  )
   app.get(
     '/webhooks/:id/deliveries',
     route('owner', 'Webhooks', 'The delivery log, newest first', {

@@ -49,8 +49,8 @@ export function connectionPages(routes: ConsoleRoutes, { desk }: Services): void
   })
 
   routes.decision('/connections/:id/remove', 'owner', async (request) => {
-    const { id, theirLabel = 'This verifier' } = await desk.connections.get(param(request, 'id'))
-    const effect = `${theirLabel.slice(0, 200)} will get no more answers on this connection. It can connect again with the current invitation.`
+    const { id, theirLabel } = await desk.connections.get(param(request, 'id'))
+    const effect = `${theirLabel?.slice(0, 200) || 'This verifier'} will get no more answers on this connection. It can connect again with the current invitation.`
     const make = (): Promise<void> => desk.removeConnection(request.admin.name, id)
     return {
       title: 'Remove a connection',

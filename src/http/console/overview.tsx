@@ -2,20 +2,26 @@ import type { VNode } from 'preact'
 import type { RegistryEvent } from '../../registry/events.js'
 import { overviewOf } from '../../registry/overview.js'
 import { STATUSES } from '../../registry/timeline.js'
+import { hasRole } from '../../registry/tokens.js'
 import { issuerPath } from '../pages/directory.js'
 import { valuesOf } from '../pages/forms.js'
 import { abridged, Badge, count, Pager, pageAsked, Table, when } from '../pages/parts.js'
 import { Link, sentence } from '../pages/site.js'
 import type { Services } from '../services.js'
 import { ApplicationTable } from './applications.js'
+import { disabledWebhooks } from './disabled-webhooks.js'
 import { Actions, type ConsoleRoutes } from './routes.js'
 
-export function overviewPage(routes: ConsoleRoutes, { registry, applications }: Services): void {
+export function overviewPage(
+  routes: ConsoleRoutes,
+  { registry, applications, webhooks }: Services,
+): void {
   routes.page('/', 'reader', async (request) => {
     const { counts, expiring } = await overviewOf(registry.database.reader, registry.clock())
     const waiting = await applications.list({ state: 'waiting', limit: 10 })
     const body = (
       <>
+        {hasRole(request.admin, 'owner') && (await disabledWebhooks(webhooks))}
         <h2>Authorizations</h2>
         <ul class="tiles">
           {[...STATUSES.slice(1), STATUSES[0]].map((status) => (

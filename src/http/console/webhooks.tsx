@@ -3,6 +3,7 @@ import { blank, Field, Form, param, parseForm } from '../pages/forms.js'
 import { abridged, Badge, count, Pager, pageAsked, Table, when } from '../pages/parts.js'
 import { Link } from '../pages/site.js'
 import type { Services } from '../services.js'
+import { disabledWebhooks } from './disabled-webhooks.js'
 import { secretPage } from './operations.js'
 import { eventName } from './overview.js'
 import { Actions, type ConsoleRoutes } from './routes.js'
@@ -16,13 +17,17 @@ export function webhookPages(routes: ConsoleRoutes, { webhooks }: Services): voi
     body: (
       <>
         <p>Each address is told of every change of status, expiries included.</p>
+        {await disabledWebhooks(webhooks)}
         <Actions request={request} needs="owner" to={[[`${LIST}/new`, 'Add a webhook']]} />
         <Table
-          headings={['Address', 'Added', 'Action']}
+          headings={['Address', 'Added', 'State', 'Action']}
           empty="There are no webhooks."
-          rows={(await webhooks.list()).items.map(({ id, url, createdAt }) => [
+          rows={(await webhooks.list()).items.map(({ id, url, createdAt, enabled }) => [
             <Link to={`${LIST}/${id}`}>{url}</Link>,
             when(createdAt),
+            <Badge status={enabled ? 'valid' : 'revoked'}>
+              {enabled ? 'Enabled' : 'Disabled'}
+            </Badge>,
             <Actions request={request} needs="owner" to={[[`${LIST}/${id}/remove`, 'Remove']]} />,
           ])}
         />
@@ -90,6 +95,13 @@ export function webhookPages(routes: ConsoleRoutes, { webhooks }: Services): voi
       verb: 'Send',
       plan: () => ({ effect, make }),
     }
+  })
+
+  routes.decision('/webhooks/:id/enable', 'owner', async (request) => {
+    const { id, url } = await webhooks.get(param(request, 'id'))
+    const effect = `${url} will be told of every change since it was disabled, and of new ones.`
+    const make = (): Promise<unknown> => webhooks.enable(request.admin.name, id)
+    return { title: 'Enable a webhook', back: LIST, verb: 'Enable', plan: () => ({ effect, make }) }
   })
 
   routes.decision('/webhooks/:id/remove', 'owner', async (request) => {

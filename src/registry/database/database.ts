@@ -6,6 +6,8 @@ export type Db = Kysely<Tables>
 /** SQLite or PostgreSQL. The few things they spell differently are members here. */
 export interface Database {
   readonly kind: 'sqlite' | 'postgres'
+  /** On PostgreSQL, the schema that holds the tables. */
+  readonly schema?: string
   /** Sees only what is committed, and never waits for a writer. */
   readonly reader: Db
   readonly writer: Db

@@ -1,6 +1,7 @@
-import { messageOf, RegistryError } from '../errors.js'
+import { RegistryError } from '../errors.js'
 import type { Database } from './database.js'
 import { migrate } from './migrate.js'
+import { withAdvice } from './postgres-checks.js'
 import { openSqlite } from './sqlite.js'
 
 export function isPostgresUrl(location: string): boolean {
@@ -12,7 +13,7 @@ export async function openDatabase(location: string, { readonly = false } = {}):
   let database: Database | undefined
   try {
     database = isPostgresUrl(location)
-      ? await (await import('./postgres.js')).openPostgres(location)
+      ? await (await import('./postgres.js')).openPostgres(location, readonly)
       : await openSqlite(location, readonly)
     if (!readonly) await migrate(database)
     return database
@@ -21,7 +22,7 @@ export async function openDatabase(location: string, { readonly = false } = {}):
     if (cause instanceof RegistryError) throw cause
     // The URL may hold a password, so it is named and not shown.
     const name = isPostgresUrl(location) ? 'the database that --database-url names' : location
-    const message = `cannot open ${name}: ${messageOf(cause)}`
+    const message = `cannot open ${name}: ${withAdvice(cause)}`
     throw new RegistryError('unavailable', 'database-unavailable', message, { cause })
   }
 }

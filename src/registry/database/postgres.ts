@@ -1,44 +1,28 @@
-import { createHash } from 'node:crypto'
-import { Kysely, PostgresDialect, sql } from 'kysely'
-import pg from 'pg'
-import type { Database, Db } from './database.js'
+import { hash } from 'node:crypto'
+import { sql } from 'kysely'
+import type { Database } from './database.js'
 import { refuseNewerFormat } from './migrate.js'
+import { checkPostgres } from './postgres-checks.js'
+import { forWriting, isBehindPooler, kyselyOn, poolOn } from './postgres-pools.js'
 
 const START_UP_LOCK = 781_535
 
-function poolOn(url: string, settings: pg.PoolConfig): pg.Pool {
-  const types = new pg.TypeOverrides()
-  types.setTypeParser(pg.types.builtins.INT8, Number)
-  const pool = new pg.Pool({
-    connectionString: url,
-    connectionTimeoutMillis: 3000,
-    keepAlive: true,
-    keepAliveInitialDelayMillis: 5000,
-    types,
-    ...settings,
-  })
-  // A lost connection fails the query that used it and is then replaced. Unheard, its error
-  // event would end the process.
-  pool.on('error', () => {})
-  pool.on('connect', (client) => client.on('error', () => {}))
-  return pool
-}
-
-function kyselyOn(pool: pg.Pool): Db {
-  return new Kysely({ dialect: new PostgresDialect({ pool }) })
-}
-
-export async function openPostgres(url: string): Promise<Database> {
+export async function openPostgres(url: string, readonly: boolean): Promise<Database> {
   const reading = poolOn(url, { max: 10, query_timeout: 5000 })
-  // An instance that vanishes in mid-change must not hold the history's lock for ever.
-  const writing = poolOn(url, { max: 6, idle_in_transaction_session_timeout: 60_000 })
+  const writing = poolOn(url, { max: 6 })
   const holding = poolOn(url, { max: 4 })
-  const [reader, writer, holder] = [kyselyOn(reading), kyselyOn(writing), kyselyOn(holding)]
+  const reader = kyselyOn(() => reading.connect())
+  const writer = kyselyOn(async () => forWriting(await writing.connect()))
+  const holder = kyselyOn(() => holding.connect())
   const close = async (): Promise<void> => {
     await Promise.all([reading.end(), writing.end(), holding.end()])
   }
+  let schema: string
+  let isPooled: boolean
   try {
-    await refuseNewerFormat(writer)
+    schema = await checkPostgres(reader, readonly)
+    await refuseNewerFormat(reader, schema)
+    isPooled = await isBehindPooler(reading)
   } catch (error) {
     await close()
     throw error
@@ -46,6 +30,7 @@ export async function openPostgres(url: string): Promise<Database> {
 
   return {
     kind: 'postgres',
+    schema,
     reader,
     writer,
     async snapshot() {
@@ -57,8 +42,7 @@ export async function openPostgres(url: string): Promise<Database> {
         throw error
       })
       const held = { query: client.query.bind(client), release: () => {} }
-      const pool = { connect: async () => held, end: async () => {} }
-      return { db: new Kysely({ dialect: new PostgresDialect({ pool }) }), release }
+      return { db: kyselyOn(async () => held), release }
     },
     exclusively: (work) =>
       holder.transaction().execute(async (db) => {
@@ -70,7 +54,8 @@ export async function openPostgres(url: string): Promise<Database> {
       // Through unnest, the planner expects few elements and so uses the indexes.
       const text = `with asked as (select unnest(array(select jsonb_array_elements($1::jsonb))) as value)
         select json_agg(json_build_array(${row})) as found from (${select}) selected`
-      const name = createHash('sha256').update(text).digest('hex').slice(0, 32)
+      // A pooler may send each query to another server connection, where the name means nothing.
+      const name = isPooled ? undefined : hash('sha256', text).slice(0, 32)
       return async (asked) => {
         const { rows } = await reading.query({ name, text, values: [JSON.stringify(asked)] })
         return rows[0].found ?? []

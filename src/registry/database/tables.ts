@@ -75,7 +75,17 @@ export interface Tables {
     created_at: number
   }
   sessions: { digest: string; token_digest: string; expires_at: number }
-  webhooks: { seq: number; id: string; url: string; sealed_secret: string; created_at: number }
+  webhooks: {
+    seq: number
+    id: string
+    url: string
+    sealed_secret: string
+    created_at: number
+    /** When its receiver answered 410. */
+    disabled_at: number | null
+    /** As its receiver asked, by Retry-After. */
+    paused_until: number | null
+  }
   deliveries: {
     seq: number
     id: string
