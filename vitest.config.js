@@ -2,7 +2,11 @@ import { defineConfig } from 'vitest/config'
 
 const project = (name, include, more = {}) => ({ extends: true, test: { name, include, ...more } })
 
-// Only "node" runs on Node alone. docs/development.md says what each of the others needs.
+// These need more than Node, and docs/architecture.md says what. The other folders mirror src/.
+const SUITES = ['postgres', 'askar', 'acapy', 'browser', 'package', 'standards']
+const foldersOf = (names) => names.map((name) => `test/${name}/**`)
+const WITHOUT_A_DATABASE = ['rules', 'network', 'email', 'trust-input']
+
 export default defineConfig({
   test: {
     testTimeout: 90_000,
@@ -13,16 +17,21 @@ export default defineConfig({
     expect: { requireAssertions: true, poll: { timeout: 30_000 } },
     server: { deps: { external: [/\/dist\/src\//] } },
     projects: [
-      project('node', ['test/*.test.js']),
-      project('postgres', ['test/*.test.js', 'test/postgres/*.test.js'], {
+      project('node', ['test/**/*.test.js'], { exclude: foldersOf(SUITES) }),
+      project('postgres', ['test/**/*.test.js'], {
         exclude: [
-          'test/{identifiers,timeline,outbound,dates,email*,requestor,releases,staying-up}.test.js',
+          ...foldersOf([...SUITES.slice(1), ...WITHOUT_A_DATABASE]),
+          'test/**/{dates,releases,staying-up}.test.js',
         ],
         globalSetup: 'test/support/postgres.js',
       }),
-      project('askar', ['test/{didcomm,connections}.test.js', 'test/askar/*.test.js'], {
-        env: { TEST_WALLET: 'askar' },
-      }),
+      project(
+        'askar',
+        ['test/agent/{didcomm,connections,handshakes}.test.js', 'test/askar/*.test.js'],
+        {
+          env: { TEST_WALLET: 'askar' },
+        },
+      ),
       project('acapy', ['test/acapy/*.test.js']),
       project('browser', ['test/browser/*.test.js']),
       project('package', ['test/package/*.test.js']),

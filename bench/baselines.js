@@ -8,9 +8,9 @@ import { loadAskar } from '../dist/src/agent/askar.js'
 import { nodeDependencies } from '../dist/src/agent/node-dependencies.js'
 import { builtinWallet } from '../dist/src/agent/wallet.js'
 import { Answers } from '../dist/src/registry/answers.js'
-import { openDatabase } from '../dist/src/registry/database/open.js'
-import { Vault } from '../dist/src/registry/vault.js'
-import { TrustRegistryModule } from '../dist/src/trust-input/module.js'
+import { openDatabase } from '../dist/src/storage/open.js'
+import { Vault } from '../dist/src/storage/vault.js'
+import { TrustRegistryModule } from '../dist/src/trust-input/credo/module.js'
 import { responderOf } from '../dist/src/trust-input/responder.js'
 
 /** Credo's own receiver, sessions and sender, running our module on a registry's data. */

@@ -1,10 +1,10 @@
+import { Tokens } from './access/tokens.js'
 import { startAgent } from './agent/agent.js'
-import { FrontDesk } from './agent/front-desk.js'
 import { loadIdentity } from './agent/identity.js'
+import { POLL_MS } from './agent/invalidations.js'
 import { endpointsOf, StandingInvitation } from './agent/invitation.js'
-import { POLL_MS } from './agent/retirements.js'
-import { repeat, Started } from './chores.js'
-import { layFoundation, type ProcessSettings } from './foundation.js'
+import { openResources, type ProcessSettings } from './agent/resources.js'
+import { Verifiers } from './agent/verifiers.js'
 import { loadFramework } from './governance/framework.js'
 import { Publications } from './governance/publications.js'
 import { buildApp } from './http/app.js'
@@ -12,15 +12,17 @@ import { Metrics } from './http/metrics.js'
 import type { Services } from './http/services.js'
 import { SignIn } from './http/sign-in.js'
 import { basePathOf, listen } from './http/web-server.js'
-import { packageFile } from './package-files.js'
 import { Applications } from './registry/applications.js'
-import { Courier } from './registry/courier.js'
-import { messageOf } from './registry/errors.js'
 import { Registry } from './registry/registry.js'
-import { newSecret, Tokens } from './registry/tokens.js'
-import { Webhooks } from './registry/webhooks.js'
-import { TrustRegistryModule } from './trust-input/module.js'
+import { messageOf } from './rules/errors.js'
+import { Started } from './runtime/lifecycle.js'
+import { packageFile } from './runtime/package-files.js'
+import { repeat } from './runtime/schedule.js'
+import { newSecret } from './storage/vault.js'
+import { TrustRegistryModule } from './trust-input/credo/module.js'
 import { responderOf } from './trust-input/responder.js'
+import { WebhookSender } from './webhooks/sender.js'
+import { Webhooks } from './webhooks/webhooks.js'
 
 export interface RegistrySettings extends ProcessSettings {
   adminToken?: string | undefined
@@ -41,8 +43,8 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
   return Started.during(async (started) => {
     const { log, clock, name, trustedProxy } = settings
     const framework = loadFramework(settings.framework ?? packageFile('governance'))
-    const foundation = await layFoundation(settings, 'registry.db', started)
-    const { publicUrl, folder, database, vault, wallet, outbound, limits } = foundation
+    const resources = await openResources(settings, 'registry.db', started)
+    const { publicUrl, folder, database, vault, wallet, outbound, limits } = resources
     const registry = new Registry(database, settings.indyNamespace, clock)
     await registry.checkNamespace()
 
@@ -74,15 +76,22 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
     const respond = responderOf({ source, governanceUrl, signer: identity, clock, onFailure })
     const viaCredo = metrics.countQueries('credo', respond)
     const viaFastPath = metrics.countQueries('fast', respond)
-    const desk = new FrontDesk(registry, invitation, agent, wallet, viaFastPath, limits.handshakes)
-    await desk.retirements.poll()
+    const verifiers = new Verifiers(
+      registry,
+      invitation,
+      agent,
+      wallet,
+      viaFastPath,
+      limits.handshakes,
+    )
+    await verifiers.invalidations.poll()
 
     const fresh = `tir_${newSecret()}`
     const adminToken = settings.adminToken ?? folder.keep('admin-token', fresh)
     const tokens = new Tokens(registry, vault, adminToken)
     const services: Services = {
       ...{ name, publicUrl, trustedProxy, log, limits, metrics, vault },
-      ...{ registry, identity, framework, desk, tokens },
+      ...{ registry, identity, framework, verifiers, tokens },
       inbox: agent.inbox,
       send: outbound.send,
       signIn: new SignIn(tokens, limits.signIns),
@@ -95,19 +104,19 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
       applications: new Applications(registry, vault, outbound.send),
     }
 
-    const courier = new Courier(registry, services.webhooks, vault, outbound.send, onFailure)
-    started.add(() => courier.stop())
-    started.add(repeat(log, 'sending webhooks', 500, () => courier.tick()))
-    started.add(repeat(log, 'watching connections', POLL_MS, () => desk.retirements.poll()))
+    const sender = new WebhookSender(registry, services.webhooks, vault, outbound.send, onFailure)
+    started.add(() => sender.stop())
+    started.add(repeat(log, 'sending webhooks', 500, () => sender.tick()))
+    started.add(repeat(log, 'watching connections', POLL_MS, () => verifiers.invalidations.poll()))
     started.add(
       repeat(log, 'tidying up', 5 * 60_000, async () => {
-        await desk.connections.prune(clock())
-        await desk.retirements.prune()
-        await courier.prune()
+        await verifiers.connections.prune(clock())
+        await verifiers.invalidations.prune()
+        await sender.prune()
       }),
     )
 
-    const localUrl = await listen(await buildApp(services), settings.host, foundation.port, started)
+    const localUrl = await listen(await buildApp(services), settings.host, resources.port, started)
     started.add(folder.announce(localUrl + basePathOf(publicUrl)))
     const newAdminToken = adminToken === fresh ? fresh : undefined
     return { ...services, localUrl, newAdminToken, stop: started.stop }

@@ -13,12 +13,12 @@ import {
   type DidCommModuleConfigOptions,
   DidCommTransportService,
 } from '@credo-ts/didcomm'
-import { replyTo } from '../trust-input/messages.js'
+import type { OutboundClient } from '../network/outbound-client.js'
+import { replyTo } from '../trust-input/credo/messages.js'
 import { problemReport } from '../trust-input/responder.js'
 import { ANY_PROBLEM_REPORT } from '../trust-input/wire.js'
 import { Inbox } from './inbox.js'
 import { nodeDependencies } from './node-dependencies.js'
-import type { OutboundClient } from './outbound-client.js'
 import { didResolvers } from './resolvers.js'
 import { Sessions } from './sessions.js'
 import { GuardedTransport } from './transport.js'

@@ -1,4 +1,4 @@
-import { RegistryError } from '../registry/errors.js'
+import { RegistryError } from '../rules/errors.js'
 
 const MAX_FOR_ONE_SENDER = 256
 const MAX_IN_ALL = 4096

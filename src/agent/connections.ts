@@ -1,10 +1,10 @@
 import { DidRepository, Kms } from '@credo-ts/core'
 import { type DidCommConnectionRecord, DidCommDidExchangeState } from '@credo-ts/didcomm'
 import { z } from 'zod'
-import { unknownSubject } from '../registry/errors.js'
 import type { PageInput } from '../registry/inputs.js'
-import type { Instant } from '../registry/instants.js'
-import { type Page, pageOf } from '../registry/model.js'
+import { unknownSubject } from '../rules/errors.js'
+import type { Instant } from '../rules/instants.js'
+import { type Page, pageOf } from '../rules/model.js'
 import type { RunningAgent } from './agent.js'
 
 const HANDSHAKE_LIFETIME_MS = 60 * 60_000
@@ -28,7 +28,7 @@ export class Connections {
   constructor(
     private readonly agent: RunningAgent,
     /** Called before a connection is removed, so that no cache goes on serving it. */
-    private readonly retire: (id: string) => Promise<void>,
+    private readonly invalidate: (id: string) => Promise<void>,
   ) {}
 
   async list({ limit, cursor: offset = 0 }: PageInput): Promise<Page<ConnectionView>> {
@@ -49,7 +49,7 @@ export class Connections {
   async remove(connection: DidCommConnectionRecord): Promise<void> {
     const { context, didcomm } = this.agent
     const { id, did, theirDid, outOfBandId } = connection
-    await this.retire(id)
+    await this.invalidate(id)
     await didcomm.connections.deleteById(id)
 
     const dids = context.resolve(DidRepository)

@@ -1,7 +1,8 @@
 import { base58 } from '@scure/base'
 import nacl from 'tweetnacl'
-import { RegistryError } from '../registry/errors.js'
-import { decodeBase64url, isObject, parseJson } from '../registry/json.js'
+import { decodeBase64url } from '../network/base64url.js'
+import { RegistryError } from '../rules/errors.js'
+import { isObject, parseJson } from '../rules/json.js'
 import * as sodium from './sodium.js'
 
 // The envelope of RFC 0019, in its authenticated form only.

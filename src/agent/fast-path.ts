@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { DidCommDidExchangeState } from '@credo-ts/didcomm'
 import { base58 } from '@scure/base'
 import { LRUCache } from 'lru-cache'
-import { isDeeperThan, isObject, type JsonObject, parseJson } from '../registry/json.js'
+import { isDeeperThan, isObject, type JsonObject, parseJson } from '../rules/json.js'
 import type { Respond } from '../trust-input/responder.js'
 import { ANY_QUERY } from '../trust-input/wire.js'
 import {
@@ -13,9 +13,9 @@ import {
   sealEnvelope,
 } from './envelope.js'
 import type { Arrival } from './inbox.js'
+import type { Invalidations } from './invalidations.js'
 import type { SodiumKeys } from './keys.js'
 import { isMessageId, MAX_DEPTH, returnRouteOf, threadOf } from './plaintext.js'
-import type { Retirements } from './retirements.js'
 import type { Route, Sessions } from './sessions.js'
 
 const MAX_CONNECTIONS = 20_000
@@ -65,18 +65,18 @@ export class FastPath {
   constructor(
     private readonly keys: SodiumKeys,
     private readonly sessions: Sessions,
-    private readonly retirements: Retirements,
+    private readonly invalidations: Invalidations,
     private readonly respond: Respond,
   ) {
-    retirements.onRetired = (isRetired) => {
-      const gone = [...this.channels.values()].filter((each) => isRetired(each.connectionId))
+    invalidations.onInvalidated = (isInvalid) => {
+      const gone = [...this.channels.values()].filter((each) => isInvalid(each.connectionId))
       for (const { ourKid } of gone) this.channels.delete(ourKid)
     }
   }
 
   async answer(envelope: Envelope, route: Route): Promise<boolean> {
     const channel = this.channels.get(envelope.recipients[0]?.kid ?? '')
-    if (!channel || envelope.recipients.length > 1 || !this.retirements.isCurrent()) return false
+    if (!channel || envelope.recipients.length > 1 || !this.invalidations.isCurrent()) return false
     // Credo must see a socket's first message, to learn that the connection can be reached there.
     const standing = this.sessions.findSessionByConnectionId(channel.connectionId)
     if (route.kind === 'socket' && standing?.route !== route) return false
@@ -95,7 +95,7 @@ export class FastPath {
     const { signing } = await this.keys.load(recipientKey.keyId)
     const theirs = Buffer.from(senderKey.publicKey.publicKey)
     const known = this.channels.peek(base58.encode(signing.publicKey))
-    if (known?.theirKid === base58.encode(theirs) || this.retirements.has(connection.id)) return
+    if (known?.theirKid === base58.encode(theirs) || this.invalidations.has(connection.id)) return
     const channel = channelBetween(signing, theirs)
     this.channels.set(channel.ourKid, { ...channel, connectionId: connection.id })
   }

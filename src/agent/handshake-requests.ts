@@ -7,8 +7,8 @@ import {
   JsonTransformer,
 } from '@credo-ts/core'
 import { z } from 'zod'
-import { parseFields, quote } from '../registry/errors.js'
-import { isObject, type JsonObject } from '../registry/json.js'
+import { parseFields, quote } from '../rules/errors.js'
+import { isObject, type JsonObject } from '../rules/json.js'
 import {
   legacyDocumentOf,
   MAX_DID_LENGTH,

@@ -9,11 +9,11 @@ import {
   DidCommOutboundMessageContext,
   MessageSendingError,
 } from '@credo-ts/didcomm'
-import { messageOf, parseFields } from '../registry/errors.js'
-import type { JsonObject } from '../registry/json.js'
-import { jwkOf } from '../registry/public-keys.js'
-import { Turns } from '../registry/turns.js'
-import { messageFrom } from '../trust-input/messages.js'
+import { jwkOf } from '../network/public-keys.js'
+import { messageOf, parseFields } from '../rules/errors.js'
+import type { JsonObject } from '../rules/json.js'
+import { KeyedMutex } from '../runtime/keyed-mutex.js'
+import { messageFrom } from '../trust-input/credo/messages.js'
 import type { Reply } from '../trust-input/responder.js'
 import {
   listsKey,
@@ -73,7 +73,7 @@ async function signedAttachment(
 /** The messages by which a peer gives us a DID. Each is accepted, or gets a problem report. */
 export class Handshakes {
   /** By the sender's key, so that a request sent twice at once is stored once. */
-  private readonly turns = new Turns()
+  private readonly locks = new KeyedMutex()
   /** The keys of the requesters, now being answered, that sent an unqualified DID. */
   private readonly legacy = new Set<string>()
 
@@ -85,7 +85,7 @@ export class Handshakes {
   request(arrival: Arrival, sessionId: string | undefined, dispatch: Dispatch): Promise<void> {
     const { context } = this
     const { message, type, senderKey } = arrival
-    return this.turns.take(senderKey.fingerprint, async () => {
+    return this.locks.run(senderKey.fingerprint, async () => {
       let replyDid: string | undefined
       try {
         const request = await readRequest(context, message, type.includes('/didexchange/'))
@@ -110,7 +110,7 @@ export class Handshakes {
   rotation(arrival: Arrival, sessionId: string | undefined, dispatch: Dispatch): Promise<void> {
     const { context } = this
     const { message, senderKey, connection } = arrival
-    return this.turns.take(senderKey.fingerprint, async () => {
+    return this.locks.run(senderKey.fingerprint, async () => {
       let code = 'e.did.unresolvable'
       try {
         const did = parseFields(peerDid, message.to_did, 'to_did')

@@ -9,11 +9,11 @@ import {
 } from '@credo-ts/core'
 import { DidCommOutOfBandService } from '@credo-ts/didcomm'
 import { base58 } from '@scure/base'
-import { didWebOf } from '../registry/did-documents.js'
-import type { JsonObject } from '../registry/json.js'
-import { jwkOf, multibaseOf } from '../registry/public-keys.js'
-import type { Signer } from '../registry/signatures.js'
-import { hostOf } from './address-rule.js'
+import { hostOf } from '../network/address-rule.js'
+import { didWebOf } from '../network/did-documents.js'
+import { jwkOf, multibaseOf } from '../network/public-keys.js'
+import type { Signer } from '../network/signatures.js'
+import type { JsonObject } from '../rules/json.js'
 
 export const IDENTITY_KEY_ID = 'identity'
 

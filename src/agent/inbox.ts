@@ -12,10 +12,10 @@ import {
   DidCommOutboundMessageContext,
   replaceLegacyDidSovPrefix,
 } from '@credo-ts/didcomm'
-import { messageOf, RegistryError } from '../registry/errors.js'
-import { isDeeperThan, isObject, type JsonObject } from '../registry/json.js'
-import type { RateLimit } from '../registry/rate-limits.js'
-import { messageFrom } from '../trust-input/messages.js'
+import { messageOf, RegistryError } from '../rules/errors.js'
+import { isDeeperThan, isObject, type JsonObject } from '../rules/json.js'
+import type { RateLimit } from '../runtime/rate-limits.js'
+import { messageFrom } from '../trust-input/credo/messages.js'
 import { problemReport } from '../trust-input/responder.js'
 import { ANY_PROBLEM_REPORT } from '../trust-input/wire.js'
 import { Backlog } from './backlog.js'

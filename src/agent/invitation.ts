@@ -4,8 +4,8 @@ import {
   DidCommOutOfBandRepository,
   DidCommOutOfBandState,
 } from '@credo-ts/didcomm'
-import { type Db, readMeta, writeMeta } from '../registry/database/database.js'
-import type { JsonObject } from '../registry/json.js'
+import type { JsonObject } from '../rules/json.js'
+import { type Db, readMeta, writeMeta } from '../storage/database.js'
 import type { RunningAgent } from './agent.js'
 
 export interface Invitation {

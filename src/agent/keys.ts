@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto'
 import { type AgentContext, Kms } from '@credo-ts/core'
 import { LRUCache } from 'lru-cache'
-import type { Database } from '../registry/database/database.js'
-import { jwkOf } from '../registry/public-keys.js'
-import type { Vault } from '../registry/vault.js'
+import { jwkOf } from '../network/public-keys.js'
+import type { Database } from '../storage/database.js'
+import type { Vault } from '../storage/vault.js'
 import * as sodium from './sodium.js'
 
 const EDDSA = ['EdDSA', 'Ed25519']

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os'
 import { dirname } from 'node:path'
 import type { AgentDependencies, FileSystem } from '@credo-ts/core'
 import { WebSocket } from 'ws'
-import type { Send } from '../registry/outbound.js'
+import type { Send } from '../network/outbound.js'
 
 class NodeFileSystem implements FileSystem {
   readonly dataPath = tmpdir()

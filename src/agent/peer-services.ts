@@ -1,8 +1,8 @@
 import { base58 } from '@scure/base'
 import { z } from 'zod'
-import { parseFields } from '../registry/errors.js'
-import { isObject, type JsonObject } from '../registry/json.js'
-import { multibaseOf } from '../registry/public-keys.js'
+import { multibaseOf } from '../network/public-keys.js'
+import { parseFields } from '../rules/errors.js'
+import { isObject, type JsonObject } from '../rules/json.js'
 
 // The DIDComm services of a peer's DID document, as agents really write them.
 

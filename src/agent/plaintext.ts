@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../registry/json.js'
+import { isObject, type JsonObject } from '../rules/json.js'
 
 // Reading a message's decorators before, or without, Credo's validation.
 

@@ -10,8 +10,8 @@ import {
   RecordNotFoundError,
   type StorageService,
 } from '@credo-ts/core'
-import type { Database, Db } from '../registry/database/database.js'
-import type { Tables } from '../registry/database/tables.js'
+import type { Database, Db } from '../storage/database.js'
+import type { Tables } from '../storage/tables.js'
 import { anchorsOf, matchesQuery, type Tag, tagsOf } from './tag-query.js'
 
 type RecordClass = BaseRecordConstructor<BaseRecord>

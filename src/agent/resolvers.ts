@@ -8,11 +8,11 @@ import {
   JwkDidResolver,
   PeerDidResolver,
 } from '@credo-ts/core'
-import { resolveDid } from '../registry/did-documents.js'
-import { messageOf } from '../registry/errors.js'
-import { isObject, type JsonObject } from '../registry/json.js'
-import type { Send } from '../registry/outbound.js'
-import { documentInPeerDid } from '../registry/peer-did.js'
+import { resolveDid } from '../network/did-documents.js'
+import type { Send } from '../network/outbound.js'
+import { messageOf } from '../rules/errors.js'
+import { isObject, type JsonObject } from '../rules/json.js'
+import { documentInPeerDid } from '../rules/peer-did.js'
 import { withUsableServices } from './peer-services.js'
 
 async function resolution(read: () => Promise<JsonObject>): Promise<DidResolutionResult> {

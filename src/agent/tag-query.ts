@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from '../registry/json.js'
+import { isObject, type JsonObject } from '../rules/json.js'
 
 // Credo's record queries: $and, $or, $not, lists that must all be present, and ignored undefined.
 

@@ -1,7 +1,7 @@
 import type { DidCommOutboundPackage, DidCommOutboundTransport } from '@credo-ts/didcomm'
-import { isObject, parseJson } from '../registry/json.js'
+import type { OutboundClient } from '../network/outbound-client.js'
+import { isObject, parseJson } from '../rules/json.js'
 import { ENVELOPE_TYPE } from './envelope.js'
-import type { OutboundClient } from './outbound-client.js'
 
 /** Sends envelopes through the guarded client. Unlike Credo's own, it takes only 2xx as success. */
 export class GuardedTransport implements DidCommOutboundTransport {

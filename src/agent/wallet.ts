@@ -5,8 +5,8 @@ import {
   type Module,
   StorageUpdateService,
 } from '@credo-ts/core'
-import type { Database } from '../registry/database/database.js'
-import type { Vault } from '../registry/vault.js'
+import type { Database } from '../storage/database.js'
+import type { Vault } from '../storage/vault.js'
 import { SodiumKeys } from './keys.js'
 import { DatabaseRecords } from './records.js'
 

@@ -1,8 +1,8 @@
 import type { Command } from 'commander'
 import { z } from 'zod'
-import { DataFolder } from '../data-folder.js'
-import { messageOf, RegistryError } from '../registry/errors.js'
-import { isObject } from '../registry/json.js'
+import { messageOf, RegistryError } from '../rules/errors.js'
+import { isObject } from '../rules/json.js'
+import { DataFolder } from '../storage/data-folder.js'
 import { badSetting, baseUrl, dataDirOption, parseFlags, secret, setting } from './settings.js'
 
 export function withAdminFlags(command: Command): Command {

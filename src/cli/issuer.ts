@@ -1,13 +1,13 @@
 import { type Command, InvalidArgumentError } from 'commander'
 import { z } from 'zod'
-import { quote, RegistryError } from '../registry/errors.js'
-import { credentialName } from '../registry/identifiers.js'
 import {
   type AuthorizationView,
   authorizationView,
   type IssuerView,
   issuerView,
 } from '../registry/views.js'
+import { quote, RegistryError } from '../rules/errors.js'
+import { credentialName } from '../rules/identifiers.js'
 import { AdminClient, queryString, withAdminFlags } from './admin-client.js'
 import { badSetting } from './settings.js'
 import { say, sayJson, sayTable } from './terminal.js'

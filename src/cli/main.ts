@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander'
-import { VERSION } from '../package-files.js'
-import { messageOf } from '../registry/errors.js'
-import { isObject } from '../registry/json.js'
+import { messageOf } from '../rules/errors.js'
+import { isObject } from '../rules/json.js'
+import { VERSION } from '../runtime/package-files.js'
 import { auditCommands } from './audit.js'
 import { emailCommands } from './email.js'
 import { issuerCommands } from './issuer.js'

@@ -1,4 +1,4 @@
-import type { Log } from '../log.js'
+import type { Log } from '../runtime/log.js'
 
 /**
  * Node ends a process at any error that nothing caught, so one slip in a library's timer or

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8'
 import type { Command } from 'commander'
 import { z } from 'zod'
-import { INDY_NAMESPACE } from '../registry/identifiers.js'
+import { INDY_NAMESPACE } from '../rules/identifiers.js'
 import { serveUntilSignalled } from './process.js'
 import {
   databaseOption,

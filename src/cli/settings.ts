@@ -1,12 +1,12 @@
 import { type Command, Option } from 'commander'
 import { z } from 'zod'
-import { isRange } from '../agent/address-rule.js'
-import type { ProcessSettings } from '../foundation.js'
-import { createLog } from '../log.js'
-import { isPostgresUrl } from '../registry/database/open.js'
-import { complaintsOf, messageOf, RegistryError } from '../registry/errors.js'
+import type { ProcessSettings } from '../agent/resources.js'
+import { isRange } from '../network/address-rule.js'
 import { line } from '../registry/inputs.js'
-import { readText } from '../text-files.js'
+import { complaintsOf, messageOf, RegistryError } from '../rules/errors.js'
+import { createLog } from '../runtime/log.js'
+import { isPostgresUrl } from '../storage/open.js'
+import { readText } from '../storage/text-files.js'
 
 const PREFIX = 'TRUST_REGISTRY_'
 

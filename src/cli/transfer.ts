@@ -6,13 +6,8 @@ import { buffer } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
 import type { Command } from 'commander'
 import { z } from 'zod'
-import { RegistryError } from '../registry/errors.js'
-import {
-  type ImportReport,
-  importReport,
-  MAX_IMPORT_BYTES,
-  note,
-} from '../registry/transfer/listing.js'
+import { RegistryError } from '../rules/errors.js'
+import { type ImportReport, importReport, MAX_IMPORT_BYTES, note } from '../transfer/listing.js'
 import { AdminClient, queryString, refusalFrom, withAdminFlags } from './admin-client.js'
 import { badSetting } from './settings.js'
 import { progressBar, say, sayJson, sayTable, warn } from './terminal.js'

@@ -8,19 +8,19 @@ import {
   DidCommProofV2Protocol,
 } from '@credo-ts/didcomm'
 import { type RunningAgent, startAgent } from '../agent/agent.js'
-import type { Started } from '../chores.js'
-import { layFoundation, type ProcessSettings } from '../foundation.js'
+import { openResources, type ProcessSettings } from '../agent/resources.js'
 import { didcommRoutes } from '../http/didcomm.js'
 import { explainer, sendProblem } from '../http/problems.js'
 import { createWebServer, listen } from '../http/web-server.js'
-import { TrustInputModule } from '../trust-input/module.js'
+import type { Started } from '../runtime/lifecycle.js'
+import { TrustInputModule } from '../trust-input/credo/module.js'
 
 /** An agent with an endpoint and Credo's own credential protocols: the demo's wallet or verifier. */
 export async function startParty(
   settings: ProcessSettings,
   started: Started,
 ): Promise<RunningAgent> {
-  const { port, publicUrl, database, wallet, outbound, limits } = await layFoundation(
+  const { port, publicUrl, database, wallet, outbound, limits } = await openResources(
     settings,
     'issuer.db',
     started,

@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
 import { SMTPServer, type SMTPServerOptions } from 'smtp-server'
-import { claimablePort } from '../foundation.js'
+import { claimablePort } from '../runtime/ports.js'
 
 export interface Received {
   recipients: string[]

@@ -1,8 +1,8 @@
 import { type AgentContext, GenericRecordsApi } from '@credo-ts/core'
 import { sql } from 'kysely'
-import type { Database } from '../registry/database/database.js'
-import type { Instant } from '../registry/instants.js'
-import type { Vault } from '../registry/vault.js'
+import type { Instant } from '../rules/instants.js'
+import type { Database } from '../storage/database.js'
+import type { Vault } from '../storage/vault.js'
 import type { EmailClaim } from './format.js'
 
 export interface Mailed {

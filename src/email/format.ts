@@ -1,7 +1,7 @@
 import type { AgentContext } from '@credo-ts/core'
 import type { DidCommConnectionRecord } from '@credo-ts/didcomm'
-import type { Instant } from '../registry/instants.js'
-import type { JsonObject } from '../registry/json.js'
+import type { Instant } from '../rules/instants.js'
+import type { JsonObject } from '../rules/json.js'
 
 /** What a verified-email credential says, in any format. */
 export interface EmailClaim {

@@ -2,18 +2,18 @@ import { randomInt, randomUUID } from 'node:crypto'
 import { setTimeout } from 'node:timers/promises'
 import type { AgentContext } from '@credo-ts/core'
 import { DidCommConnectionsApi } from '@credo-ts/didcomm'
-import type { Log } from '../log.js'
-import { messageOf, RegistryError } from '../registry/errors.js'
-import { type Clock, DAY } from '../registry/instants.js'
-import { newSecret } from '../registry/tokens.js'
-import { Turns } from '../registry/turns.js'
-import type { Vault } from '../registry/vault.js'
+import { messageOf, RegistryError } from '../rules/errors.js'
+import { type Clock, DAY } from '../rules/instants.js'
+import { KeyedMutex } from '../runtime/keyed-mutex.js'
+import type { Log } from '../runtime/log.js'
+import type { Vault } from '../storage/vault.js'
+import { newSecret } from '../storage/vault.js'
 import { problemReport } from '../trust-input/responder.js'
 import { mailboxOf, parseAddress, parseCode } from './address.js'
 import type { Confirmed, Exchange, Mailed, Store, Tally } from './exchanges.js'
 import type { EmailFormat } from './format.js'
 import { type Mail, type Mailer, MailFailure } from './mailer.js'
-import { ISSUE_CREDENTIAL, WalletLine } from './wallet-line.js'
+import { ISSUE_CREDENTIAL, WalletMessenger } from './wallet-messenger.js'
 
 const MINUTE = 60_000
 const LINK_MS = 15 * MINUTE
@@ -50,75 +50,75 @@ function deadLink(): RegistryError {
 
 /** From an address typed in a wallet to a credential: mail, confirmation, offer, issue. */
 export class Issuance {
-  /** Taking turns is what makes a link, or a try at a code, count only once. */
-  private readonly turns = new Turns()
+  /** The lock on a connection is what makes a link, or a try at a code, count only once. */
+  private readonly locks = new KeyedMutex()
   /** Mails that a slow server has yet to accept. */
   private readonly leaving = new Set<Promise<void>>()
 
   constructor(private readonly it: IssuanceSettings) {}
 
   /** A basic message from the wallet: an address, a code, or neither. */
-  hear(line: WalletLine, text: string): Promise<void> {
-    return this.inTurn(line.connection.id, async (exchange) => {
+  hear(wallet: WalletMessenger, text: string): Promise<void> {
+    return this.locked(wallet.connection.id, async (exchange) => {
       const [address, code] = [parseAddress(text), parseCode(text)]
       if (exchange?.step === 'confirmed' && address === exchange.claim.email)
-        return this.offer(line, exchange)
-      if (address) return this.mail(line, address)
-      if (!code) return line.say(`That is not one email address. ${ASK}`)
-      if (exchange?.step === 'mailed') return this.tryCode(line, exchange, code)
-      return line.say(`No code is awaited here; it may have been used or run out. ${ASK}`)
+        return this.offer(wallet, exchange)
+      if (address) return this.mail(wallet, address)
+      if (!code) return wallet.say(`That is not one email address. ${ASK}`)
+      if (exchange?.step === 'mailed') return this.tryCode(wallet, exchange, code)
+      return wallet.say(`No code is awaited here; it may have been used or run out. ${ASK}`)
     })
   }
 
   /** The wallet accepts an offer. It gets what was offered, whatever its request says. */
-  grant(line: WalletLine, threadId: string): Promise<void> {
+  grant(wallet: WalletMessenger, threadId: string): Promise<void> {
     const { format, context, exchanges } = this.it
-    return this.inTurn(line.connection.id, async (exchange) => {
+    return this.locked(wallet.connection.id, async (exchange) => {
       if (exchange?.step !== 'confirmed' || exchange.threadId !== threadId) {
         const { fields } = problemReport('issuance-abandoned', `That offer is not open. ${ASK}`)
-        return line.send({ type: `${ISSUE_CREDENTIAL}/problem-report`, fields }, threadId)
+        return wallet.send({ type: `${ISSUE_CREDENTIAL}/problem-report`, fields }, threadId)
       }
-      await line.issue(threadId, await format.issue(context, exchange.claim))
-      await exchanges.remove(line.connection.id)
+      await wallet.issue(threadId, await format.issue(context, exchange.claim))
+      await exchanges.remove(wallet.connection.id)
     })
   }
 
   /** The wallet declines an offer. */
   drop(connectionId: string, threadId: string): Promise<void> {
-    return this.inTurn(connectionId, async (exchange) => {
+    return this.locked(connectionId, async (exchange) => {
       if (exchange?.step === 'confirmed' && exchange.threadId === threadId)
         await this.it.exchanges.remove(connectionId)
     })
   }
 
   /** What a link would confirm. Looking changes nothing, so a mail scanner confirms nothing. */
-  async behind(token: string): Promise<{ exchange: Exchange & Mailed; line: WalletLine }> {
+  async behind(token: string): Promise<{ exchange: Exchange & Mailed; wallet: WalletMessenger }> {
     const { exchanges, vault, clock } = this.it
     const [[, exchange] = []] = await exchanges.all({ token: vault.digest('link', token) })
-    const line = exchange && (await this.lineTo(exchange.connectionId))
-    if (!line || exchange?.step !== 'mailed' || exchange.until <= clock()) throw deadLink()
-    return { exchange, line }
+    const wallet = exchange && (await this.walletOf(exchange.connectionId))
+    if (!wallet || exchange?.step !== 'mailed' || exchange.until <= clock()) throw deadLink()
+    return { exchange, wallet }
   }
 
   async confirmLink(token: string): Promise<void> {
-    const { line } = await this.behind(token)
-    await this.turns.take(line.connection.id, async () =>
-      this.confirm(line, (await this.behind(token)).exchange),
+    const { wallet } = await this.behind(token)
+    await this.locks.run(wallet.connection.id, async () =>
+      this.confirm(wallet, (await this.behind(token)).exchange),
     )
   }
 
   /** Deletes what has run out, and sends the offers that a restart or an absent wallet held up. */
   async tidy(): Promise<void> {
     const { exchanges, tallies, clock } = this.it
-    await this.turns.take('tallies', async () => {
+    await this.locks.run('tallies', async () => {
       for (const [key, { until }] of await tallies.all())
         if (until <= clock()) await tallies.remove(key)
     })
     const resume = (id: string): Promise<void> =>
-      this.inTurn(id, async (exchange) => {
+      this.locked(id, async (exchange) => {
         if (exchange?.step !== 'confirmed' || exchange.offered) return
-        const line = await this.lineTo(id)
-        if (line) await this.offer(line, exchange)
+        const wallet = await this.walletOf(id)
+        if (wallet) await this.offer(wallet, exchange)
       })
     await Promise.all((await exchanges.all()).map(([id]) => resume(id)))
   }
@@ -127,12 +127,12 @@ export class Issuance {
     await Promise.race([Promise.all(this.leaving), setTimeout(STOP_WAIT_MS, null, { ref: false })])
   }
 
-  private inTurn(
+  private locked(
     connectionId: string,
     work: (exchange: Exchange | undefined) => Promise<void>,
   ): Promise<void> {
     const { exchanges, clock } = this.it
-    return this.turns.take(connectionId, async () => {
+    return this.locks.run(connectionId, async () => {
       const exchange = await exchanges.get(connectionId)
       if (!exchange || exchange.until > clock()) return work(exchange)
       await exchanges.remove(connectionId)
@@ -140,15 +140,15 @@ export class Issuance {
     })
   }
 
-  private async lineTo(connectionId: string): Promise<WalletLine | undefined> {
+  private async walletOf(connectionId: string): Promise<WalletMessenger | undefined> {
     const connection = await this.it.context.resolve(DidCommConnectionsApi).findById(connectionId)
-    return connection ? new WalletLine(this.it.context, connection) : undefined
+    return connection ? new WalletMessenger(this.it.context, connection) : undefined
   }
 
   /** Counts a mail against each key, unless one of them has had its share. */
   private mayMail(keys: string[]): Promise<boolean> {
     const { tallies, clock } = this.it
-    return this.turns.take('tallies', async () => {
+    return this.locks.run('tallies', async () => {
       const [now, hour] = [clock(), 60 * MINUTE]
       const recent = new Map<string, number[]>()
       for (const key of keys)
@@ -160,11 +160,11 @@ export class Issuance {
     })
   }
 
-  private async mail(line: WalletLine, address: string): Promise<void> {
+  private async mail(wallet: WalletMessenger, address: string): Promise<void> {
     const { vault, exchanges, publicUrl, name, clock } = this.it
-    const connectionId = line.connection.id
+    const connectionId = wallet.connection.id
     if (!(await this.mayMail([connectionId, vault.digest('mailbox', mailboxOf(address))]))) {
-      return line.say(
+      return wallet.say(
         'Too many mails have gone to that address, or for this wallet. Try again in an hour.',
       )
     }
@@ -187,16 +187,16 @@ export class Issuance {
       'Both work once, for 15 minutes. If it was not you, do nothing, and give the code to no one.\n',
     ].join('\n\n')
     await this.send(
-      line,
+      wallet,
       { to: address, subject: 'Confirm your email address', text },
       secrets.tokenDigest,
     )
   }
 
   /** Tells the wallet how the mail fared; with a slow server, that it is on its way, and later if not. */
-  private async send(line: WalletLine, mail: Mail, tokenDigest: string): Promise<void> {
+  private async send(wallet: WalletMessenger, mail: Mail, tokenDigest: string): Promise<void> {
     const { mailer, exchanges, log } = this.it
-    const { id } = line.connection
+    const { id } = wallet.connection
     const sending = mailer(mail).then(
       () => undefined,
       (error: unknown) => {
@@ -209,7 +209,9 @@ export class Issuance {
       if (exchange?.step !== 'mailed' || exchange.tokenDigest !== tokenDigest) return
       // A mail that may yet arrive must not hold a dead link.
       if (failure === 'refused') await exchanges.remove(id)
-      await line.say('The mail could not be sent. Check the address, and send it again in a while.')
+      await wallet.say(
+        'The mail could not be sent. Check the address, and send it again in a while.',
+      )
     }
     const soon = await Promise.race([
       sending,
@@ -218,54 +220,54 @@ export class Issuance {
     if (soon === 'refused' || soon === 'unsure') return tell(soon)
     if (soon === 'slow') {
       const later: Promise<void> = sending
-        .then((failure) => failure && this.turns.take(id, () => tell(failure)))
+        .then((failure) => failure && this.locks.run(id, () => tell(failure)))
         .catch(() => log.debug('a wallet could not be told that its mail failed'))
         .finally(() => this.leaving.delete(later))
       this.leaving.add(later)
     }
-    await line.say(
-      `A mail is on its way. Open its link, or type its code here, within 15 minutes. This wallet's reference is ${line.reference}.`,
+    await wallet.say(
+      `A mail is on its way. Open its link, or type its code here, within 15 minutes. This wallet's reference is ${wallet.reference}.`,
     )
   }
 
   private async tryCode(
-    line: WalletLine,
+    wallet: WalletMessenger,
     exchange: Exchange & Mailed,
     code: string,
   ): Promise<void> {
     const { vault, exchanges } = this.it
-    if (vault.digest('code', code) === exchange.codeDigest) return this.confirm(line, exchange)
+    if (vault.digest('code', code) === exchange.codeDigest) return this.confirm(wallet, exchange)
     const triesLeft = exchange.triesLeft - 1
     if (triesLeft === 0) {
       await exchanges.remove(exchange.connectionId)
-      return line.say(`That was the last try, so the code and the link no longer work. ${ASK}`)
+      return wallet.say(`That was the last try, so the code and the link no longer work. ${ASK}`)
     }
     await exchanges.put(exchange.connectionId, { ...exchange, triesLeft }, exchange.tokenDigest)
-    await line.say(`That is not the code. Tries left: ${triesLeft}.`)
+    await wallet.say(`That is not the code. Tries left: ${triesLeft}.`)
   }
 
   private async confirm(
-    line: WalletLine,
+    wallet: WalletMessenger,
     { connectionId, address: email }: Exchange & Mailed,
   ): Promise<void> {
     const { format, context, did: issuer, exchanges, clock } = this.it
-    const [holder, now] = [await format.holderOf(context, line.connection), clock()]
+    const [holder, now] = [await format.holderOf(context, wallet.connection), clock()]
     // A minute early, since a wallet whose clock is behind refuses a credential from the future.
     const issuedAt = now - MINUTE
     const claim = { issuer, holder, email, issuedAt, expiresAt: issuedAt + LIFETIME_MS }
     const confirmed = { step: 'confirmed', claim, threadId: '', offered: false } as const
     const exchange = { ...confirmed, connectionId, until: now + OFFER_MS }
     await exchanges.put(connectionId, exchange)
-    await this.offer(line, exchange)
+    await this.offer(wallet, exchange)
   }
 
   /** Each offer has a new thread, and only the latest is honoured. */
-  private async offer(line: WalletLine, earlier: Exchange & Confirmed): Promise<void> {
+  private async offer(wallet: WalletMessenger, earlier: Exchange & Confirmed): Promise<void> {
     const { exchanges, format, log } = this.it
     const exchange = { ...earlier, threadId: randomUUID(), offered: false }
     await exchanges.put(exchange.connectionId, exchange)
     try {
-      await line.offer(exchange.threadId, format.offer(exchange.claim))
+      await wallet.offer(exchange.threadId, format.offer(exchange.claim))
     } catch {
       return log.debug('an offer did not reach its wallet, and will be sent again')
     }

@@ -5,27 +5,28 @@ import {
   DidCommDidExchangeState,
   DidCommProtocol,
 } from '@credo-ts/didcomm'
-import { isLoopbackUrl } from '../agent/address-rule.js'
 import { type RunningAgent, startAgent } from '../agent/agent.js'
 import { Connections } from '../agent/connections.js'
 import { IDENTITY_KEY_ID, identityKey } from '../agent/identity.js'
 import { limitHandshakes } from '../agent/inbox.js'
 import { endpointsOf, StandingInvitation } from '../agent/invitation.js'
-import { repeat, Started } from '../chores.js'
-import { layFoundation, type ProcessSettings } from '../foundation.js'
+import { openResources, type ProcessSettings } from '../agent/resources.js'
 import { didcommRoutes } from '../http/didcomm.js'
 import { assetRoutes, problemPages } from '../http/pages/site.js'
 import { explainer } from '../http/problems.js'
 import { type App, basePathOf, createWebServer, listen } from '../http/web-server.js'
-import { messageOf, RegistryError } from '../registry/errors.js'
-import { multibaseOf } from '../registry/public-keys.js'
+import { isLoopbackUrl } from '../network/address-rule.js'
+import { multibaseOf } from '../network/public-keys.js'
+import { messageOf, RegistryError } from '../rules/errors.js'
+import { Started } from '../runtime/lifecycle.js'
+import { repeat } from '../runtime/schedule.js'
 import { type Exchange, Store, type Tally } from './exchanges.js'
 import { ASK, Issuance } from './issuance.js'
 import { JSON_LD } from './json-ld.js'
 import { folderMailer, smtpMailer } from './mailer.js'
 import { issuerPages } from './pages.js'
 import { readSmtpUrl } from './smtp-url.js'
-import { BASIC_MESSAGE, ISSUE_CREDENTIAL, WalletLine } from './wallet-line.js'
+import { BASIC_MESSAGE, ISSUE_CREDENTIAL, WalletMessenger } from './wallet-messenger.js'
 
 export interface EmailIssuerSettings extends ProcessSettings {
   smtp?: { url: string; from: string } | undefined
@@ -59,7 +60,7 @@ function converse({ context, didcomm, inbox }: RunningAgent, issuance: Issuance)
       DidCommConnectionEventTypes.DidCommConnectionStateChanged,
       ({ payload }) => {
         if (payload.connectionRecord.state !== DidCommDidExchangeState.Completed) return
-        new WalletLine(context, payload.connectionRecord).say(ASK).catch(inbox.hooks.onFailure)
+        new WalletMessenger(context, payload.connectionRecord).say(ASK).catch(inbox.hooks.onFailure)
       },
     )
   didcomm.registerMessageHandlerMiddleware(async ({ message, connection, sessionId }, next) => {
@@ -67,13 +68,13 @@ function converse({ context, didcomm, inbox }: RunningAgent, issuance: Issuance)
       message.type,
     )?.[1]
     if (!connection || !name) return next()
-    const line = new WalletLine(context, connection, sessionId)
+    const wallet = new WalletMessenger(context, connection, sessionId)
     if (name === 'message')
       return issuance.hear(
-        line,
+        wallet,
         'content' in message && typeof message.content === 'string' ? message.content : '',
       )
-    if (name === 'request-credential') return issuance.grant(line, message.threadId)
+    if (name === 'request-credential') return issuance.grant(wallet, message.threadId)
     if (name === 'problem-report') return issuance.drop(connection.id, message.threadId)
     if (name !== 'ack') await next()
   })
@@ -92,7 +93,7 @@ export function startEmailIssuer(settings: EmailIssuerSettings): Promise<Running
     const relay = smtp && { ...readSmtpUrl(smtp.url), from: { name, address: smtp.from } }
     for (const remark of relay?.ignored ?? []) log.warn(remark)
     const { port, publicUrl, folder, database, vault, wallet, outbound, limits } =
-      await layFoundation(settings, 'issuer.db', started)
+      await openResources(settings, 'issuer.db', started)
     const onFailure = (error: unknown): void =>
       log.warn({ why: messageOf(error).slice(0, 500) }, 'a message was not dealt with')
     const agent = await startAgent({

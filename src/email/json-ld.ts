@@ -9,8 +9,8 @@ import {
 import { DidCommDocumentService } from '@credo-ts/didcomm'
 import { z } from 'zod'
 import { instantField } from '../registry/inputs.js'
-import { iso } from '../registry/instants.js'
-import type { JsonObject } from '../registry/json.js'
+import { iso } from '../rules/instants.js'
+import type { JsonObject } from '../rules/json.js'
 import type { EmailClaim, EmailFormat } from './format.js'
 
 const TYPE = 'VerifiedEmailCredential'

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto'
 import { mkdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { createTransport } from 'nodemailer'
-import { messageOf } from '../registry/errors.js'
-import { isObject } from '../registry/json.js'
+import { messageOf } from '../rules/errors.js'
+import { isObject } from '../rules/json.js'
 import type { SmtpOptions } from './smtp-url.js'
 
 export interface Mail {

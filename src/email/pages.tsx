@@ -40,7 +40,7 @@ export async function issuerPages(
   }
 
   app.get('/confirm/:token', async (request, reply) => {
-    const { exchange, line } = await issuance.behind(param(request, 'token'))
+    const { exchange, wallet } = await issuance.behind(param(request, 'token'))
     const body = (
       <>
         <p class="lead">
@@ -49,8 +49,8 @@ export async function issuerPages(
         <Facts
           facts={[
             ['Address', exchange.address],
-            ['Wallet calls itself', line.connection.theirLabel?.slice(0, 100)],
-            ["Wallet's reference", <strong>{line.reference}</strong>],
+            ['Wallet calls itself', wallet.connection.theirLabel?.slice(0, 100)],
+            ["Wallet's reference", <strong>{wallet.reference}</strong>],
           ]}
         />
         <p class="notice warning">

@@ -1,5 +1,5 @@
-import { isLoopbackUrl } from '../agent/address-rule.js'
-import { quote, RegistryError } from '../registry/errors.js'
+import { isLoopbackUrl } from '../network/address-rule.js'
+import { quote, RegistryError } from '../rules/errors.js'
 
 export interface SmtpOptions {
   host: string

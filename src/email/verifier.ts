@@ -10,11 +10,11 @@ import {
   DidCommProofsApi,
   MessageSendingError,
 } from '@credo-ts/didcomm'
-import { packageFile } from '../package-files.js'
-import { messageOf } from '../registry/errors.js'
-import { type Instant, iso } from '../registry/instants.js'
+import { messageOf } from '../rules/errors.js'
+import { type Instant, iso } from '../rules/instants.js'
+import { packageFile } from '../runtime/package-files.js'
 import type { TrustAnswer, TrustQuestion } from '../trust-input/answer.js'
-import { TrustInputApi } from '../trust-input/requestor.js'
+import { TrustInputApi } from '../trust-input/credo/requestor.js'
 import type { EmailClaim, Presented } from './format.js'
 import { JSON_LD } from './json-ld.js'
 

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto'
 import type { Entry } from '../registry/directory.js'
-import { type Instant, iso } from '../registry/instants.js'
-import type { JsonObject } from '../registry/json.js'
-import type { Task } from '../registry/model.js'
+import { type Instant, iso } from '../rules/instants.js'
+import type { JsonObject } from '../rules/json.js'
+import type { Task } from '../rules/model.js'
 import type { Framework } from './framework.js'
 import type { Trusted } from './trusted.js'
 

@@ -1,9 +1,9 @@
 import { createHash, hash } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
-import type { Db } from '../registry/database/database.js'
-import { type Instant, LATEST } from '../registry/instants.js'
 import type { Registry } from '../registry/registry.js'
-import { nextStretch } from '../registry/timeline.js'
+import { type Instant, LATEST } from '../rules/instants.js'
+import { nextStretch } from '../rules/timeline.js'
+import type { Db } from '../storage/database.js'
 import { type Publisher, type Section, type Write, writeIssuer, writeSchema } from './documents.js'
 import { trustedOf } from './trusted.js'
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import { z } from 'zod'
-import { messageOf, parseFields, RegistryError } from '../registry/errors.js'
 import { line } from '../registry/inputs.js'
-import { readJson, readText } from '../text-files.js'
+import { messageOf, parseFields, RegistryError } from '../rules/errors.js'
+import { readJson, readText } from '../storage/text-files.js'
 
 const term = z.object({ name: line(100), uri: line(2048), description: line(500).optional() })
 const conferred = z.strictObject({

@@ -2,13 +2,13 @@ import { hash } from 'node:crypto'
 import { setImmediate } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import { gunzipSync, gzipSync } from 'node:zlib'
-import { type Db, inSnapshot } from '../registry/database/database.js'
-import type { Tables } from '../registry/database/tables.js'
-import { quote, RegistryError } from '../registry/errors.js'
-import { readHead } from '../registry/events.js'
+import { type Signer, signCompact } from '../network/signatures.js'
+import { readHead } from '../registry/history/events.js'
 import type { Registry } from '../registry/registry.js'
-import { type Signer, signCompact } from '../registry/signatures.js'
-import { Turns } from '../registry/turns.js'
+import { quote, RegistryError } from '../rules/errors.js'
+import { KeyedMutex } from '../runtime/keyed-mutex.js'
+import { type Db, inSnapshot } from '../storage/database.js'
+import type { Tables } from '../storage/tables.js'
 import { type DocumentName, type Edition, frameOf, type Publisher, SECTIONS } from './documents.js'
 import { type Draft, draftOf } from './draft.js'
 import { type Digests, digestsOf, nextVersion } from './versions.js'
@@ -31,7 +31,7 @@ function latestIn(db: Db, count: number): Promise<Publication[]> {
 export class Publications {
   private readonly db: Db
   private readonly settings: string
-  private readonly turns = new Turns()
+  private readonly locks = new KeyedMutex()
   private lastSigned: { number: number; jwt: string } | undefined
 
   constructor(
@@ -53,7 +53,7 @@ export class Publications {
     }
     let publication = await fresh()
     while (!publication) {
-      publication = await this.turns.take(
+      publication = await this.locks.run(
         'publishing',
         async () => (await fresh()) ?? this.publish(),
       )
@@ -100,7 +100,7 @@ export class Publications {
       this.lastSigned = { number: publication.number, jwt }
       return jwt
     }
-    return this.turns.take('signing', sign)
+    return this.locks.run('signing', sign)
   }
 
   private async whole(

@@ -1,10 +1,10 @@
-import { quote, RegistryError } from '../registry/errors.js'
-import { credentialName, publisherOf } from '../registry/identifiers.js'
-import type { JsonObject } from '../registry/json.js'
-import type { Authorization } from '../registry/model.js'
-import { MAX_FINDINGS } from '../registry/questions.js'
 import type { Registry } from '../registry/registry.js'
 import { standingsByIssuer } from '../registry/wildcards.js'
+import { quote, RegistryError } from '../rules/errors.js'
+import { credentialName, publisherOf } from '../rules/identifiers.js'
+import type { JsonObject } from '../rules/json.js'
+import type { Authorization } from '../rules/model.js'
+import { MAX_FINDINGS } from '../rules/questions.js'
 
 export interface Restrictions {
   anoncreds: Record<string, string>[]

@@ -1,11 +1,11 @@
 import { z } from 'zod'
-import { stretchOf } from '../registry/decision.js'
-import { invalidField, quote, RegistryError } from '../registry/errors.js'
-import { issuerKey } from '../registry/identifiers.js'
-import { type Instant, iso, parseInstant } from '../registry/instants.js'
-import type { Task } from '../registry/model.js'
 import type { Registry } from '../registry/registry.js'
-import type { Status } from '../registry/timeline.js'
+import { stretchOf } from '../rules/decision.js'
+import { invalidField, quote, RegistryError } from '../rules/errors.js'
+import { issuerKey } from '../rules/identifiers.js'
+import { type Instant, iso, parseInstant } from '../rules/instants.js'
+import type { Task } from '../rules/model.js'
+import type { Status } from '../rules/timeline.js'
 
 const identifier = z.string().regex(/\S/, 'must not be empty')
 

@@ -1,10 +1,10 @@
-import { standingsFor } from '../registry/decision.js'
 import type { Entry } from '../registry/directory.js'
-import { credentialName } from '../registry/identifiers.js'
-import type { Instant } from '../registry/instants.js'
-import type { Authorization } from '../registry/model.js'
 import { credentialIndexKey } from '../registry/rows.js'
-import { type Stretch, stretchNow } from '../registry/timeline.js'
+import { standingsFor } from '../rules/decision.js'
+import { credentialName } from '../rules/identifiers.js'
+import type { Instant } from '../rules/instants.js'
+import type { Authorization } from '../rules/model.js'
+import { type Stretch, stretchNow } from '../rules/timeline.js'
 
 /** An authorization that is valid now. */
 export interface Trusted {

@@ -1,7 +1,7 @@
 import swagger from '@fastify/swagger'
 import swaggerUi from '@fastify/swagger-ui'
 import { jsonSchemaTransform } from 'fastify-type-provider-zod'
-import { VERSION } from '../package-files.js'
+import { VERSION } from '../runtime/package-files.js'
 import { adminApi } from './api/admin-api.js'
 import { consolePages } from './console/console.js'
 import { didcommRoutes } from './didcomm.js'

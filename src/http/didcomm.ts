@@ -3,7 +3,7 @@ import type { WebSocket } from 'ws'
 import { ENVELOPE_TYPE, MAX_ENVELOPE_BYTES } from '../agent/envelope.js'
 import type { Inbox } from '../agent/inbox.js'
 import type { Route } from '../agent/sessions.js'
-import type { RateLimit } from '../registry/rate-limits.js'
+import type { RateLimit } from '../runtime/rate-limits.js'
 import { type Explain, problem, sendProblem } from './problems.js'
 import {
   type App,

@@ -1,11 +1,11 @@
 import { STATUS_CODES } from 'node:http'
 import type { FastifyReply } from 'fastify'
 import { z } from 'zod'
-import type { Log } from '../log.js'
-import { type Database, isReachable } from '../registry/database/database.js'
-import { type Fault, RegistryError } from '../registry/errors.js'
-import { isObject } from '../registry/json.js'
-import { ImportRefusal, note } from '../registry/transfer/listing.js'
+import { type Fault, RegistryError } from '../rules/errors.js'
+import { isObject } from '../rules/json.js'
+import type { Log } from '../runtime/log.js'
+import { type Database, isReachable } from '../storage/database.js'
+import { ImportRefusal, note } from '../transfer/listing.js'
 
 export const problemSchema = z.object({
   type: z.string(),

@@ -5,10 +5,10 @@ import { z } from 'zod'
 import type { Publication } from '../governance/publications.js'
 import { restrictionsFor } from '../governance/restrictions.js'
 import { Trqp, trqpRequest, trqpResponse } from '../governance/trqp.js'
-import { isReachable } from '../registry/database/database.js'
-import { readHead } from '../registry/events.js'
+import { readHead } from '../registry/history/events.js'
+import { signedHead, signHead } from '../registry/history/signed-head.js'
 import { credentialField, formatField } from '../registry/inputs.js'
-import { signedHead, signHead } from '../registry/signed-head.js'
+import { isReachable } from '../storage/database.js'
 import { showInvitation } from './pages/connect.js'
 import { problem, problemSchema, sendProblem } from './problems.js'
 import type { Services } from './services.js'
@@ -103,7 +103,7 @@ function trqpRoutes(app: App, { registry, identity }: Services): void {
 
 /** What programs may read without a token, from any origin. */
 export function publicRoutes(app: App, services: Services): void {
-  const { registry, identity, desk } = services
+  const { registry, identity, verifiers } = services
   app.addHook('onRequest', (_request, reply, done) => {
     reply.header('access-control-allow-origin', '*').header('access-control-expose-headers', 'etag')
     // A copy that is not checked again could show a revoked issuer as valid.
@@ -127,7 +127,7 @@ export function publicRoutes(app: App, services: Services): void {
     '/invitation',
     { schema: { ...about('The standing out-of-band invitation'), querystring: byTransport } },
     async (request, reply) => {
-      const invitation = await desk.invitation.current(request.query.transport)
+      const invitation = await verifiers.invitation.current(request.query.transport)
       reply.header('vary', 'accept')
       return wantsPage(request) ? showInvitation(reply, services, invitation) : invitation.message
     },

@@ -1,14 +1,14 @@
-import type { FrontDesk } from '../agent/front-desk.js'
+import type { Tokens } from '../access/tokens.js'
 import type { Identity } from '../agent/identity.js'
 import type { Inbox } from '../agent/inbox.js'
+import type { Verifiers } from '../agent/verifiers.js'
 import type { Framework } from '../governance/framework.js'
 import type { Publications } from '../governance/publications.js'
+import type { Send } from '../network/outbound.js'
 import type { Applications } from '../registry/applications.js'
-import type { Send } from '../registry/outbound.js'
 import type { Registry } from '../registry/registry.js'
-import type { Tokens } from '../registry/tokens.js'
-import type { Vault } from '../registry/vault.js'
-import type { Webhooks } from '../registry/webhooks.js'
+import type { Vault } from '../storage/vault.js'
+import type { Webhooks } from '../webhooks/webhooks.js'
 import type { Metrics } from './metrics.js'
 import type { SignIn } from './sign-in.js'
 import type { WebSettings } from './web-server.js'
@@ -22,7 +22,7 @@ export interface Services extends WebSettings {
   framework: Framework
   publications: Publications
   inbox: Inbox
-  desk: FrontDesk
+  verifiers: Verifiers
   tokens: Tokens
   signIn: SignIn
   webhooks: Webhooks

@@ -1,9 +1,10 @@
 import type { FastifyRequest } from 'fastify'
 import { LRUCache } from 'lru-cache'
-import { RegistryError } from '../registry/errors.js'
-import type { Role } from '../registry/model.js'
-import type { RateLimit } from '../registry/rate-limits.js'
-import { type Admin, requireRole, type Tokens } from '../registry/tokens.js'
+import type { Tokens } from '../access/tokens.js'
+import { RegistryError } from '../rules/errors.js'
+import type { Role } from '../rules/roles.js'
+import { type Admin, requireRole } from '../rules/roles.js'
+import type { RateLimit } from '../runtime/rate-limits.js'
 
 declare module 'fastify' {
   interface FastifyRequest {

@@ -11,12 +11,12 @@ import Fastify, {
 import type { ZodTypeProvider } from 'fastify-type-provider-zod'
 import ipaddr from 'ipaddr.js'
 import { z } from 'zod'
-import type { Started } from '../chores.js'
-import type { Log } from '../log.js'
-import { parseFields, RegistryError } from '../registry/errors.js'
-import { MAX_IDENTIFIER_LENGTH } from '../registry/identifiers.js'
-import { parseJson } from '../registry/json.js'
-import type { RateLimits } from '../registry/rate-limits.js'
+import { parseFields, RegistryError } from '../rules/errors.js'
+import { MAX_IDENTIFIER_LENGTH } from '../rules/identifiers.js'
+import { parseJson } from '../rules/json.js'
+import type { Started } from '../runtime/lifecycle.js'
+import type { Log } from '../runtime/log.js'
+import type { RateLimits } from '../runtime/rate-limits.js'
 import { type Explain, type Problem, problem, sendProblem } from './problems.js'
 
 export type App = FastifyInstance<

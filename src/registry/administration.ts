@@ -1,4 +1,6 @@
+import type { Issuer, Subject } from '../rules/model.js'
 import * as changes from './changes.js'
+import type { Transaction } from './history/transaction.js'
 import type {
   ChangeInput,
   GrantInput,
@@ -7,8 +9,6 @@ import type {
   RecognitionInput,
   RenewalInput,
 } from './inputs.js'
-import type { Ledger } from './ledger.js'
-import type { Issuer, Subject } from './model.js'
 import type { Registry } from './registry.js'
 import {
   type AuthorizationView,
@@ -31,13 +31,13 @@ export class Administration {
   ) {}
 
   addIssuer(input: IssuerInput): Promise<IssuerView> {
-    return this.onIssuer((ledger) => changes.addIssuer(ledger, input))
+    return this.onIssuer((tx) => changes.addIssuer(tx, input))
   }
 
   updateIssuer(did: string, patch: IssuerPatch): Promise<IssuerView> {
-    return this.onIssuer(async (ledger) => {
-      const issuer = await ledger.issuer(did)
-      await changes.updateIssuer(ledger, issuer, patch)
+    return this.onIssuer(async (tx) => {
+      const issuer = await tx.issuer(did)
+      await changes.updateIssuer(tx, issuer, patch)
       return issuer
     })
   }
@@ -47,19 +47,19 @@ export class Administration {
     verb: keyof typeof WITHDRAWALS,
     input: ChangeInput,
   ): Promise<IssuerView> {
-    return this.onIssuer(async (ledger) => {
-      const issuer = await ledger.issuer(did)
-      await changes.withdrawAll(ledger, issuer, WITHDRAWALS[verb], input)
+    return this.onIssuer(async (tx) => {
+      const issuer = await tx.issuer(did)
+      await changes.withdrawAll(tx, issuer, WITHDRAWALS[verb], input)
       return issuer
     })
   }
 
   grant(did: string, input: GrantInput): Promise<GrantView> {
-    return this.onGrant(async (ledger) => changes.grant(ledger, await ledger.issuer(did), input))
+    return this.onGrant(async (tx) => changes.grant(tx, await tx.issuer(did), input))
   }
 
   recognize(input: RecognitionInput): Promise<GrantView> {
-    return this.onGrant((ledger) => changes.recognize(ledger, input))
+    return this.onGrant((tx) => changes.recognize(tx, input))
   }
 
   change(
@@ -68,26 +68,24 @@ export class Administration {
     verb: keyof typeof WITHDRAWALS | 'reinstate',
     input: ChangeInput,
   ): Promise<GrantView> {
-    return this.onGrant(async (ledger) => {
-      const subject = await ledger.subject(kind, id)
+    return this.onGrant(async (tx) => {
+      const subject = await tx.subject(kind, id)
       return verb === 'reinstate'
-        ? changes.reinstate(ledger, subject, input)
-        : changes.withdraw(ledger, subject, WITHDRAWALS[verb], input)
+        ? changes.reinstate(tx, subject, input)
+        : changes.withdraw(tx, subject, WITHDRAWALS[verb], input)
     })
   }
 
   renew(kind: Kind, id: string, input: RenewalInput): Promise<GrantView> {
-    return this.onGrant(async (ledger) =>
-      changes.renew(ledger, await ledger.subject(kind, id), input),
-    )
+    return this.onGrant(async (tx) => changes.renew(tx, await tx.subject(kind, id), input))
   }
 
-  private async onIssuer(work: (ledger: Ledger) => Promise<Issuer>): Promise<IssuerView> {
+  private async onIssuer(work: (tx: Transaction) => Promise<Issuer>): Promise<IssuerView> {
     const { did } = await this.registry.change(this.actor, work)
     return viewIssuer(await this.registry.directory.entry(did), this.registry.clock())
   }
 
-  private async onGrant(work: (ledger: Ledger) => Promise<Subject>): Promise<GrantView> {
+  private async onGrant(work: (tx: Transaction) => Promise<Subject>): Promise<GrantView> {
     return viewSubject(await this.registry.change(this.actor, work), this.registry.clock())
   }
 }

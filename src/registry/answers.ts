@@ -1,17 +1,22 @@
-import type { Database } from './database/database.js'
-import { type Candidate, standingsFor } from './decision.js'
-import { gathered } from './gathering.js'
-import { type CredentialName, credentialName, issuerKeys, type Party } from './identifiers.js'
-import type { Instant } from './instants.js'
+import { type Candidate, standingsFor } from '../rules/decision.js'
+import {
+  type CredentialName,
+  credentialName,
+  issuerKeys,
+  type Party,
+} from '../rules/identifiers.js'
+import type { Instant } from '../rules/instants.js'
 import {
   type Finding,
   hasWildcard,
   notFound,
   type Question,
   type TrustSource,
-} from './questions.js'
+} from '../rules/questions.js'
+import type { Change } from '../rules/timeline.js'
+import type { Database } from '../storage/database.js'
+import { gathered } from './gathering.js'
 import { indexKey } from './rows.js'
-import type { Change } from './timeline.js'
 import { Expansion } from './wildcards.js'
 
 const COLUMNS = ['credential_id', 'schema_id', 'format', 'task', 'changed_at', 'changed_seq', 'did']

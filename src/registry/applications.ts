@@ -1,11 +1,18 @@
 import { randomUUID } from 'node:crypto'
 import { z } from 'zod'
+import { resolveDid } from '../network/did-documents.js'
+import type { Send } from '../network/outbound.js'
+import { verifyCompact } from '../network/signatures.js'
+import { RegistryError, unknownSubject } from '../rules/errors.js'
+import { issuerKey } from '../rules/identifiers.js'
+import { iso, isoOrNull } from '../rules/instants.js'
+import { type Page, pageOf } from '../rules/model.js'
+import { type Db, readMeta, writeMeta } from '../storage/database.js'
+import type { Tables } from '../storage/tables.js'
+import type { Vault } from '../storage/vault.js'
+import { newSecret } from '../storage/vault.js'
 import { addIssuer, checkCredential, grant } from './changes.js'
-import { type Db, readMeta, writeMeta } from './database/database.js'
-import type { Tables } from './database/tables.js'
-import { resolveDid } from './did-documents.js'
-import { RegistryError, unknownSubject } from './errors.js'
-import { issuerKey } from './identifiers.js'
+import type { Transaction } from './history/transaction.js'
 import {
   credentialFields,
   didField,
@@ -15,14 +22,7 @@ import {
   type PageInput,
   reasonField,
 } from './inputs.js'
-import { iso, isoOrNull } from './instants.js'
-import type { Ledger } from './ledger.js'
-import { type Page, pageOf } from './model.js'
-import type { Send } from './outbound.js'
 import type { Registry } from './registry.js'
-import { verifyCompact } from './signatures.js'
-import { newSecret } from './tokens.js'
-import type { Vault } from './vault.js'
 
 const MAX_WAITING = 1000
 export const APPLICATION_STATES = ['waiting', 'approved', 'rejected'] as const
@@ -89,9 +89,9 @@ export class Applications {
   }
 
   setOpen(actor: string, open: boolean): Promise<void> {
-    return this.registry.change(actor, async (ledger) => {
-      await writeMeta(ledger.db, 'applications', open ? 'open' : 'closed')
-      await ledger.record({ type: open ? 'applications.opened' : 'applications.closed' })
+    return this.registry.change(actor, async (tx) => {
+      await writeMeta(tx.db, 'applications', open ? 'open' : 'closed')
+      await tx.record({ type: open ? 'applications.opened' : 'applications.closed' })
     })
   }
 
@@ -171,28 +171,28 @@ export class Applications {
   }
 
   approve(actor: string, id: string, input: z.output<typeof approvalInput>): Promise<Application> {
-    return this.registry.change(actor, async (ledger) => {
-      const application = await this.decide(ledger, id, 'approved', input.reason)
+    return this.registry.change(actor, async (tx) => {
+      const application = await this.decide(tx, id, 'approved', input.reason)
       const { did, name, website, email, credentialId, schemaId, format, task } = application
       // A stranger's form never rewrites the details of an issuer that is already listed.
       const issuer =
-        (await ledger.known.issuer(did)) ?? (await addIssuer(ledger, { did, name, website, email }))
-      await grant(ledger, issuer, { credentialId, schemaId, format, task, ...input })
+        (await tx.known.issuer(did)) ?? (await addIssuer(tx, { did, name, website, email }))
+      await grant(tx, issuer, { credentialId, schemaId, format, task, ...input })
       return application
     })
   }
 
   reject(actor: string, id: string, reason: string): Promise<Application> {
-    return this.registry.change(actor, (ledger) => this.decide(ledger, id, 'rejected', reason))
+    return this.registry.change(actor, (tx) => this.decide(tx, id, 'rejected', reason))
   }
 
   private async decide(
-    ledger: Ledger,
+    tx: Transaction,
     id: string,
     state: 'approved' | 'rejected',
     reason: string | null = null,
   ): Promise<Application> {
-    const { state: before, did, credentialId, controlProvenAt } = await find(ledger.db, 'id', id)
+    const { state: before, did, credentialId, controlProvenAt } = await find(tx.db, 'id', id)
     if (before !== 'waiting') {
       throw new RegistryError(
         'conflict',
@@ -200,10 +200,10 @@ export class Applications {
         `this application is already ${before}`,
       )
     }
-    const row = ledger.db.updateTable('applications').where('id', '=', id)
-    await row.set({ state, reason, decided_at: ledger.now }).execute()
+    const row = tx.db.updateTable('applications').where('id', '=', id)
+    await row.set({ state, reason, decided_at: tx.now }).execute()
     const data = { did, credentialId, controlProvenAt }
-    await ledger.record({ type: `application.${state}`, subject: id, reason, data })
-    return find(ledger.db, 'id', id)
+    await tx.record({ type: `application.${state}`, subject: id, reason, data })
+    return find(tx.db, 'id', id)
   }
 }

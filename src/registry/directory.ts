@@ -1,12 +1,19 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
-import type { Database, Db } from './database/database.js'
-import { unknownIssuer, unknownSubject } from './errors.js'
-import { eventFrom, type RegistryEvent } from './events.js'
-import { issuerKeys } from './identifiers.js'
+import { unknownIssuer, unknownSubject } from '../rules/errors.js'
+import { issuerKeys } from '../rules/identifiers.js'
+import type { Clock } from '../rules/instants.js'
+import {
+  type Authorization,
+  type Issuer,
+  type Page,
+  pageOf,
+  type Recognition,
+} from '../rules/model.js'
+import type { Status } from '../rules/timeline.js'
+import type { Database, Db } from '../storage/database.js'
+import { eventFrom, type RegistryEvent } from './history/events.js'
 import type { PageInput } from './inputs.js'
-import type { Clock } from './instants.js'
-import { type Authorization, type Issuer, type Page, pageOf, type Recognition } from './model.js'
 import {
   authorizationFrom,
   issuerFrom,
@@ -14,7 +21,6 @@ import {
   searchForm,
   selectAuthorizations,
 } from './rows.js'
-import type { Status } from './timeline.js'
 
 export interface Entry extends Issuer {
   authorizations: Authorization[]

@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import { credentialName, issuerKey, MAX_IDENTIFIER_LENGTH } from './identifiers.js'
-import { parseDateOrInstant } from './instants.js'
-import { formatName, TASKS } from './model.js'
+import { credentialName, issuerKey, MAX_IDENTIFIER_LENGTH } from '../rules/identifiers.js'
+import { parseDateOrInstant } from '../rules/instants.js'
+import { formatName, TASKS } from '../rules/model.js'
 
 function text(maximum: number): z.ZodString {
   return z

@@ -1,16 +1,16 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
 import { v7 as orderedUuid } from 'uuid'
-import { type Database, type Db, readMeta, writeMeta } from './database/database.js'
-import type { Tables } from './database/tables.js'
-import { type Instant, iso } from './instants.js'
-import type { Subject } from './model.js'
+import { type Instant, iso } from '../rules/instants.js'
+import type { Subject } from '../rules/model.js'
+import { presentOf, type Stretch, stretchAt } from '../rules/timeline.js'
+import { type Database, type Db, readMeta, writeMeta } from '../storage/database.js'
+import type { Tables } from '../storage/tables.js'
+import type { Revision } from './history/working-set.js'
 import { authorizationFrom, recognitionFrom, selectAuthorizations } from './rows.js'
-import { presentOf, type Stretch, stretchAt } from './timeline.js'
 import { viewSubject } from './views.js'
-import type { Revision } from './working-set.js'
 
-interface Turn {
+interface Transition {
   subject: Subject
   at: Instant
   before: Stretch | undefined
@@ -41,11 +41,11 @@ export class Outbox {
   ) {}
 
   readonly announce = async (revisions: Revision[]): Promise<void> => {
-    const turns = revisions.map(({ before, after }) => {
+    const transitions = revisions.map(({ before, after }) => {
       const at = presentOf(after, this.now)
       return { subject: after, at, before: before && stretchAt(before.changes, at) }
     })
-    await this.queue(turns)
+    await this.queue(transitions)
   }
 
   /** Runs before every change, so that a renewal cannot erase an expiry nobody has heard of. */
@@ -61,23 +61,23 @@ export class Outbox {
       for (const row of await ours.execute()) subjects.set(row.seq, authorizationFrom(row))
       for (const row of await theirs.execute()) subjects.set(row.seq, recognitionFrom(row))
 
-      const turns: Turn[] = []
+      const transitions: Transition[] = []
       for (const { subject_seq: seq, starts_at: at } of due) {
         const subject = subjects.get(seq)
-        if (subject) turns.push({ subject, at, before: stretchAt(subject.changes, at - 1) })
+        if (subject) transitions.push({ subject, at, before: stretchAt(subject.changes, at - 1) })
         const stretch = db.updateTable('stretches').set({ pending: 0 })
         await stretch.where('subject_seq', '=', seq).where('starts_at', '=', at).execute()
       }
-      await this.queue(turns)
+      await this.queue(transitions)
     }
   }
 
-  private async queue(turns: Turn[]): Promise<void> {
+  private async queue(transitions: Transition[]): Promise<void> {
     const webhooks = await this.db.selectFrom('webhooks').select('id').execute()
     if (webhooks.length === 0) return
     let seq = Number((await readMeta(this.db, 'deliveries')) ?? 0)
     const rows: Tables['deliveries'][] = []
-    for (const { subject, at, before } of turns) {
+    for (const { subject, at, before } of transitions) {
       const after = stretchAt(subject.changes, at)
       if (after?.status === before?.status && after?.date === before?.date) continue
       const view = viewSubject({ ...subject, changedAt: at }, at)

@@ -1,9 +1,9 @@
 import { sql } from 'kysely'
-import type { Db } from './database/database.js'
-import { DAY, type Instant } from './instants.js'
-import type { Authorization } from './model.js'
+import { DAY, type Instant } from '../rules/instants.js'
+import type { Authorization } from '../rules/model.js'
+import type { Status } from '../rules/timeline.js'
+import type { Db } from '../storage/database.js'
 import { authorizationFrom, selectAuthorizations } from './rows.js'
-import type { Status } from './timeline.js'
 
 export interface Overview {
   counts: Partial<Record<Status, number>>

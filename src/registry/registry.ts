@@ -1,19 +1,19 @@
 import { sql } from 'kysely'
+import { RegistryError } from '../rules/errors.js'
+import type { Clock } from '../rules/instants.js'
+import { KeyedMutex } from '../runtime/keyed-mutex.js'
+import type { Database } from '../storage/database.js'
 import { Answers } from './answers.js'
-import type { Database } from './database/database.js'
 import { Directory } from './directory.js'
-import { RegistryError } from './errors.js'
-import { parseHead } from './events.js'
-import type { Clock } from './instants.js'
-import { Ledger } from './ledger.js'
+import { parseHead } from './history/events.js'
+import { Transaction } from './history/transaction.js'
 import { Outbox } from './outbox.js'
-import { Turns } from './turns.js'
 
 /** The registry: `answers` and `directory` read it, and `change` is the only way to write it. */
 export class Registry {
   readonly answers: Answers
   readonly directory: Directory
-  private readonly turns = new Turns()
+  private readonly locks = new KeyedMutex()
 
   constructor(
     readonly database: Database,
@@ -25,7 +25,7 @@ export class Registry {
   }
 
   /** Runs `work` as one transaction, after all earlier ones. When it resolves, it is on disk. */
-  change<Result>(actor: string, work: (ledger: Ledger) => Promise<Result>): Promise<Result> {
+  change<Result>(actor: string, work: (tx: Transaction) => Promise<Result>): Promise<Result> {
     const { database, namespace } = this
     const run = (): Promise<Result> =>
       database.writer.transaction().execute(async (db) => {
@@ -41,13 +41,13 @@ export class Registry {
         const outbox = new Outbox(database, db, now)
         await outbox.announceDue()
         const onRevisions = outbox.announce
-        const ledger = new Ledger({ database, db, head, actor, now, namespace, onRevisions })
-        const result = await work(ledger)
-        await ledger.flush()
+        const tx = new Transaction({ database, db, head, actor, now, namespace, onRevisions })
+        const result = await work(tx)
+        await tx.flush()
         return result
       })
     // Waiting here, and not on the lock, keeps waiters from using up the connection pool.
-    return this.turns.take('history', run)
+    return this.locks.run('history', run)
   }
 
   /** Refuses a namespace that would make two registered issuers one. */

@@ -1,11 +1,11 @@
 import { hash } from 'node:crypto'
 import type { SelectQueryBuilder } from 'kysely'
-import type { Db } from './database/database.js'
-import type { Tables } from './database/tables.js'
-import { credentialName, issuerKey } from './identifiers.js'
-import { EARLIEST, type Instant, LATEST } from './instants.js'
-import type { Authorization, Issuer, Recognition, Subject } from './model.js'
-import { presentOf, timelineOf } from './timeline.js'
+import { credentialName, issuerKey } from '../rules/identifiers.js'
+import { EARLIEST, type Instant, LATEST } from '../rules/instants.js'
+import type { Authorization, Issuer, Recognition, Subject } from '../rules/model.js'
+import { presentOf, timelineOf } from '../rules/timeline.js'
+import type { Db } from '../storage/database.js'
+import type { Tables } from '../storage/tables.js'
 
 /** How much of a credential's key is always kept as it is in the index. */
 export const INDEXED_PREFIX = 200

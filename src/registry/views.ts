@@ -1,8 +1,8 @@
 import { z } from 'zod'
+import { type Instant, iso, isoOrNull } from '../rules/instants.js'
+import { type Authorization, type Recognition, type Subject, TASKS } from '../rules/model.js'
+import { nextStretch, STATUSES, stretchNow, termOf } from '../rules/timeline.js'
 import type { Entry } from './directory.js'
-import { type Instant, iso, isoOrNull } from './instants.js'
-import { type Authorization, type Recognition, type Subject, TASKS } from './model.js'
-import { nextStretch, STATUSES, stretchNow, termOf } from './timeline.js'
 
 // Issuers and grants as the admin API and webhooks show them.
 

@@ -1,13 +1,18 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
-import type { Database, Db } from './database/database.js'
-import { type Standing, standingsFor, stretchOf } from './decision.js'
+import { type Standing, standingsFor, stretchOf } from '../rules/decision.js'
+import { RegistryError } from '../rules/errors.js'
+import {
+  credentialName,
+  matchesWildcard,
+  type Party,
+  sameCredential,
+} from '../rules/identifiers.js'
+import type { Instant } from '../rules/instants.js'
+import type { Authorization } from '../rules/model.js'
+import { type Finding, MAX_FINDINGS, notFound, type Question } from '../rules/questions.js'
+import type { Database, Db } from '../storage/database.js'
 import { findIssuer } from './directory.js'
-import { RegistryError } from './errors.js'
-import { credentialName, matchesWildcard, type Party, sameCredential } from './identifiers.js'
-import type { Instant } from './instants.js'
-import type { Authorization } from './model.js'
-import { type Finding, MAX_FINDINGS, notFound, type Question } from './questions.js'
 import { authorizationFrom, INDEXED_PREFIX, indexKey, selectAuthorizations } from './rows.js'
 
 /** How many authorizations the wildcards of one query may look through. */

@@ -1,13 +1,13 @@
 import { decodeJwt } from 'jose'
 import { z } from 'zod'
-import { messageOf, parseFields } from '../registry/errors.js'
-import { credentialName, publisherOf } from '../registry/identifiers.js'
-import { isObject } from '../registry/json.js'
+import { messageOf, parseFields } from '../rules/errors.js'
+import { credentialName, publisherOf } from '../rules/identifiers.js'
+import { isObject } from '../rules/json.js'
 import type { TrustQuestion } from './answer.js'
 import { TrustInputError } from './errors.js'
 
 /** One thing a presentation claims about an issuer. */
-export interface Claim extends TrustQuestion {
+export interface PresentedCredential extends TrustQuestion {
   /** Asked about as well, and decisive only if the registry does not know the definition. */
   schemaId?: string
 }
@@ -23,7 +23,7 @@ const party = z.union(
 )
 const w3cCredential = z.object({ issuer: party, type: names })
 
-function anonCredsClaims(presentation: unknown): Claim[] {
+function anonCredsClaims(presentation: unknown): PresentedCredential[] {
   return parseFields(anonCredsProof, presentation).identifiers.map((each) => {
     const issuer = publisherOf(each.cred_def_id)
     if (!issuer || credentialName(each.cred_def_id)?.indy?.kind === 'schema') {
@@ -34,14 +34,14 @@ function anonCredsClaims(presentation: unknown): Claim[] {
 }
 
 /** Every type counts: an issuer trusted for one must not be able to add another beside it. */
-function typeClaims(credential: unknown, format: string): Claim[] {
+function typeClaims(credential: unknown, format: string): PresentedCredential[] {
   const { issuer, type } = parseFields(w3cCredential, credential, 'credential')
   const specific = [type].flat().filter((name) => name !== 'VerifiableCredential')
   const types = specific.length > 0 ? specific : ['VerifiableCredential']
   return types.map((credentialId) => ({ issuer, credentialId, format }))
 }
 
-function credentialClaims(credential: unknown): Claim[] {
+function credentialClaims(credential: unknown): PresentedCredential[] {
   if (typeof credential !== 'string') return typeClaims(credential, 'json-ld')
   const payload = decodeJwt(credential)
   const inner = isObject(payload.vc) ? payload.vc : payload
@@ -50,7 +50,7 @@ function credentialClaims(credential: unknown): Claim[] {
   return typeClaims({ issuer, type: inner.type }, 'jwt')
 }
 
-function claimsIn(presentation: unknown): Claim[] {
+function claimsIn(presentation: unknown): PresentedCredential[] {
   if (typeof presentation === 'string') {
     const payload = decodeJwt(presentation)
     return w3cClaims(payload.vp ?? payload)
@@ -66,13 +66,13 @@ function claimsIn(presentation: unknown): Claim[] {
   return anonCredsClaims(presentation)
 }
 
-function w3cClaims(presentation: unknown): Claim[] {
+function w3cClaims(presentation: unknown): PresentedCredential[] {
   const credentials = isObject(presentation) ? presentation.verifiableCredential : undefined
   return [credentials ?? []].flat().flatMap(credentialClaims)
 }
 
 /** What a presentation claims. It checks no signature: verify the presentation first. */
-export function claimsOf(presentation: unknown): Claim[] {
+export function claimsOf(presentation: unknown): PresentedCredential[] {
   try {
     const claims = claimsIn(presentation)
     if (claims.length === 0) throw new Error('it holds no credential')

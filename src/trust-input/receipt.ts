@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util'
 import { z } from 'zod'
-import { didDocument, documentInDid } from '../registry/did-documents.js'
-import { messageOf, parseFields } from '../registry/errors.js'
-import type { Question } from '../registry/questions.js'
-import { verifyCompact } from '../registry/signatures.js'
+import { didDocument, documentInDid } from '../network/did-documents.js'
+import { verifyCompact } from '../network/signatures.js'
+import { messageOf, parseFields } from '../rules/errors.js'
+import type { Question } from '../rules/questions.js'
 import {
   allValid,
   type QueryOptions,

@@ -1,8 +1,8 @@
-import { RegistryError } from '../registry/errors.js'
-import { type Clock, iso } from '../registry/instants.js'
-import type { JsonObject } from '../registry/json.js'
-import type { TrustSource } from '../registry/questions.js'
-import { type Signer, signCompact } from '../registry/signatures.js'
+import { type Signer, signCompact } from '../network/signatures.js'
+import { RegistryError } from '../rules/errors.js'
+import { type Clock, iso } from '../rules/instants.js'
+import type { JsonObject } from '../rules/json.js'
+import type { TrustSource } from '../rules/questions.js'
 import { RECEIPT_TYPE } from './receipt.js'
 import {
   askedIn,

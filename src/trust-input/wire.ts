@@ -1,10 +1,10 @@
 import { z } from 'zod'
-import { invalidField, parseFields, RegistryError } from '../registry/errors.js'
-import { type Instant, iso, parseInstant } from '../registry/instants.js'
-import { isObject, type JsonObject } from '../registry/json.js'
-import { FORMATS, formatName, TASKS } from '../registry/model.js'
-import type { Finding, Question } from '../registry/questions.js'
-import { STATUSES } from '../registry/timeline.js'
+import { invalidField, parseFields, RegistryError } from '../rules/errors.js'
+import { type Instant, iso, parseInstant } from '../rules/instants.js'
+import { isObject, type JsonObject } from '../rules/json.js'
+import { FORMATS, formatName, TASKS } from '../rules/model.js'
+import type { Finding, Question } from '../rules/questions.js'
+import { STATUSES } from '../rules/timeline.js'
 
 // The fields of trust-input 1.0 as they are spelled on the wire.
 

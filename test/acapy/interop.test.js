@@ -1,5 +1,5 @@
 import { describe, expect, onTestFailed, test } from 'vitest'
-import { claimablePort } from '../../src/foundation.js'
+import { claimablePort } from '../../src/runtime/ports.js'
 import { launch, ROOT } from '../support/command.js'
 import { BC, BC_DEFINITION, callsTo, scratchFolder, testRegistry } from '../support/registry.js'
 import { tlsProxy } from '../support/tls.js'

@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os'
 import { delimiter, dirname, join } from 'node:path'
 import { afterAll, describe, expect, test } from 'vitest'
-import { claimablePort } from '../../src/foundation.js'
+import { claimablePort } from '../../src/runtime/ports.js'
 import { launch, ROOT } from '../support/command.js'
 
 const SLOW = { timeout: 600_000 }

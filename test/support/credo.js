@@ -9,8 +9,8 @@ import {
 import { onTestFinished } from 'vitest'
 import { nodeDependencies } from '../../src/agent/node-dependencies.js'
 import { builtinWallet } from '../../src/agent/wallet.js'
-import { openDatabase } from '../../src/registry/database/open.js'
-import { Vault } from '../../src/registry/vault.js'
+import { openDatabase } from '../../src/storage/open.js'
+import { Vault } from '../../src/storage/vault.js'
 import { TrustInputModule } from '../../src/trust-input/index.js'
 import { mockServer } from './registry.js'
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { onTestFinished } from 'vitest'
 import { startMailbox } from '../../src/demo/mailbox.js'
 import { startEmailIssuer } from '../../src/email/issuer.js'
-import { createLog } from '../../src/log.js'
+import { createLog } from '../../src/runtime/log.js'
 import { Peer, RETURN_ROUTE } from './peer.js'
 import { mockServer, scratchFolder, stopForRestart } from './registry.js'
 

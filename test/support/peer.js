@@ -7,7 +7,7 @@ import {
   sealEnvelope,
 } from '../../dist/src/agent/envelope.js'
 import { signingKeyPair } from '../../dist/src/agent/sodium.js'
-import { multibaseOf } from '../../dist/src/registry/public-keys.js'
+import { multibaseOf } from '../../dist/src/network/public-keys.js'
 
 export const QUERY = 'https://didcomm.org/trust-input/1.0/query'
 export const RETURN_ROUTE = { '~transport': { return_route: 'all' } }

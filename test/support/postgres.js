@@ -11,7 +11,7 @@ import {
 } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { claimablePort } from '../../dist/src/foundation.js'
+import { claimablePort } from '../../dist/src/runtime/ports.js'
 
 function run(program, ...args) {
   const debian = () => `/usr/lib/postgresql/${readdirSync('/usr/lib/postgresql').sort().at(-1)}/bin`

@@ -7,7 +7,7 @@ import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import pg from 'pg'
 import { inject, onTestFinished } from 'vitest'
-import { createLog } from '../../src/log.js'
+import { createLog } from '../../src/runtime/log.js'
 import { startRegistry } from '../../src/server.js'
 
 export const TOKEN = 'token-for-tests-only'

@@ -1,4 +1,4 @@
-import { RegistryError } from '../../registry/errors.js'
+import { RegistryError } from '../../rules/errors.js'
 import type { Explain } from '../problems.js'
 import type { Services } from '../services.js'
 import { admit } from '../sign-in.js'

@@ -1,8 +1,8 @@
 import { z } from 'zod'
+import { tokenInput, tokenView } from '../../access/tokens.js'
 import { connectionView } from '../../agent/connections.js'
 import { pageInput } from '../../registry/inputs.js'
-import { tokenInput, tokenView } from '../../registry/tokens.js'
-import { deliveryView, webhookInput, webhookView } from '../../registry/webhooks.js'
+import { deliveryView, webhookInput, webhookView } from '../../webhooks/webhooks.js'
 import type { Services } from '../services.js'
 import type { App } from '../web-server.js'
 import { byId, listOf, noContent, route } from './route.js'
@@ -86,20 +86,20 @@ export function webhookRoutes(app: App, { webhooks }: Services): void {
   )
 }
 
-export function connectionRoutes(app: App, { desk, metrics, registry }: Services): void {
+export function connectionRoutes(app: App, { verifiers, metrics, registry }: Services): void {
   app.get(
     '/connections',
     route('reader', 'Agent', 'List DIDComm connections', {
       querystring: pageInput,
       response: { 200: listOf(connectionView) },
     }),
-    ({ query }) => desk.connections.list(query),
+    ({ query }) => verifiers.connections.list(query),
   )
   app.delete(
     '/connections/:id',
     route('owner', 'Agent', 'Remove a connection', removal),
     async (request, reply) => {
-      await desk.removeConnection(request.admin.name, request.params.id)
+      await verifiers.removeConnection(request.admin.name, request.params.id)
       return reply.code(204).send()
     },
   )
@@ -109,7 +109,7 @@ export function connectionRoutes(app: App, { desk, metrics, registry }: Services
       response: { 200: z.object({ invitation: z.looseObject({}), url: z.string() }) },
     }),
     async ({ admin }) => {
-      const { message, url } = await desk.rotateInvitation(admin.name)
+      const { message, url } = await verifiers.rotateInvitation(admin.name)
       return { invitation: message, url }
     },
   )

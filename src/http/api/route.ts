@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Role } from '../../registry/model.js'
+import type { Role } from '../../rules/roles.js'
 import { problemSchema } from '../problems.js'
 
 export const byId = z.object({ id: z.string() })

@@ -7,7 +7,7 @@ import {
   reasonField,
   renewalInput,
 } from '../../registry/inputs.js'
-import type { Instant } from '../../registry/instants.js'
+import type { Instant } from '../../rules/instants.js'
 import { administration } from '../api/issuers.js'
 import { issuerPath, statusOf } from '../pages/directory.js'
 import { CredentialFields, Field, param, parseForm } from '../pages/forms.js'

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact'
-import type { Webhooks } from '../../registry/webhooks.js'
+import type { Webhooks } from '../../webhooks/webhooks.js'
 import { when } from '../pages/parts.js'
 import { Link } from '../pages/site.js'
 

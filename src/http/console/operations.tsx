@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
-import { ROLES } from '../../registry/model.js'
-import { type TokenView, tokenInput } from '../../registry/tokens.js'
+import { type TokenView, tokenInput } from '../../access/tokens.js'
+import { ROLES } from '../../rules/roles.js'
 import { blank, Field, Form, param, parseForm } from '../pages/forms.js'
 import { Badge, Pager, pageAsked, Snippet, Table, when } from '../pages/parts.js'
 import { Link, type Page } from '../pages/site.js'
@@ -20,10 +20,10 @@ export function secretPage(title: string, secret: string, back: string): Page {
   return { title, body }
 }
 
-export function connectionPages(routes: ConsoleRoutes, { desk }: Services): void {
+export function connectionPages(routes: ConsoleRoutes, { verifiers }: Services): void {
   const back = '/admin/connections'
   routes.page('/connections', 'reader', async (request) => {
-    const { items, nextCursor } = await desk.connections.list(pageAsked(request))
+    const { items, nextCursor } = await verifiers.connections.list(pageAsked(request))
     const body = (
       <div id="list">
         <p>Verifiers that have accepted the invitation. Each chose its own label.</p>
@@ -49,9 +49,9 @@ export function connectionPages(routes: ConsoleRoutes, { desk }: Services): void
   })
 
   routes.decision('/connections/:id/remove', 'owner', async (request) => {
-    const { id, theirLabel } = await desk.connections.get(param(request, 'id'))
+    const { id, theirLabel } = await verifiers.connections.get(param(request, 'id'))
     const effect = `${theirLabel?.slice(0, 200) || 'This verifier'} will get no more answers on this connection. It can connect again with the current invitation.`
-    const make = (): Promise<void> => desk.removeConnection(request.admin.name, id)
+    const make = (): Promise<void> => verifiers.removeConnection(request.admin.name, id)
     return {
       title: 'Remove a connection',
       back,
@@ -64,7 +64,7 @@ export function connectionPages(routes: ConsoleRoutes, { desk }: Services): void
   routes.decision('/connections/rotate', 'owner', async ({ admin }) => {
     const effect =
       'Saved copies of the invitation and its QR code will stop working. Connected verifiers stay connected.'
-    const make = (): Promise<unknown> => desk.rotateInvitation(admin.name)
+    const make = (): Promise<unknown> => verifiers.rotateInvitation(admin.name)
     return {
       title: 'Replace the invitation',
       back,

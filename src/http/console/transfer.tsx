@@ -2,15 +2,15 @@ import { promisify } from 'node:util'
 import { gunzip, gzip } from 'node:zlib'
 import type { FastifyRequest } from 'fastify'
 import type { VNode } from 'preact'
-import { invalidField, parseFields, RegistryError } from '../../registry/errors.js'
-import { importFile } from '../../registry/transfer/import.js'
+import { invalidField, parseFields, RegistryError } from '../../rules/errors.js'
+import { importFile } from '../../transfer/import.js'
 import {
   ImportRefusal,
   type ImportReport,
   importOptions,
   MAX_IMPORT_BYTES,
   type Note,
-} from '../../registry/transfer/listing.js'
+} from '../../transfer/listing.js'
 import { exportQuery, sendExport } from '../api/transfer.js'
 import { blank, Field, Form, type FormState, parseForm, type Values } from '../pages/forms.js'
 import { count, Table, when } from '../pages/parts.js'

@@ -1,4 +1,4 @@
-import { webhookInput } from '../../registry/webhooks.js'
+import { webhookInput } from '../../webhooks/webhooks.js'
 import { blank, Field, Form, param, parseForm } from '../pages/forms.js'
 import { abridged, Badge, count, Pager, pageAsked, Table, when } from '../pages/parts.js'
 import { Link } from '../pages/site.js'

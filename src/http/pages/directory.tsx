@@ -1,16 +1,10 @@
 import type { FastifyRequest } from 'fastify'
 import type { ComponentChildren, VNode } from 'preact'
 import type { Entry } from '../../registry/directory.js'
-import type { Instant } from '../../registry/instants.js'
-import type { Authorization } from '../../registry/model.js'
 import type { Registry } from '../../registry/registry.js'
-import {
-  presentOf,
-  STATUSES,
-  type Status,
-  stretchNow,
-  timelineOf,
-} from '../../registry/timeline.js'
+import type { Instant } from '../../rules/instants.js'
+import type { Authorization } from '../../rules/model.js'
+import { presentOf, STATUSES, type Status, stretchNow, timelineOf } from '../../rules/timeline.js'
 import { blank, Field, Form, valuesOf } from './forms.js'
 import { abridged, Badge, Facts, Pager, pageAsked, STATUS_LABELS, Table } from './parts.js'
 import { Link } from './site.js'

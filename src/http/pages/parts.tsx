@@ -2,10 +2,10 @@ import type { FastifyRequest } from 'fastify'
 import { LRUCache } from 'lru-cache'
 import type { ComponentChildren, VNode } from 'preact'
 import { toDataURL } from 'qrcode'
-import { parseFields } from '../../registry/errors.js'
 import { type PageInput, pageInput } from '../../registry/inputs.js'
-import { DAY, type Instant } from '../../registry/instants.js'
-import type { Status } from '../../registry/timeline.js'
+import { parseFields } from '../../rules/errors.js'
+import { DAY, type Instant } from '../../rules/instants.js'
+import type { Status } from '../../rules/timeline.js'
 import { valuesOf } from './forms.js'
 
 export const STATUS_LABELS: Record<Status, string> = {

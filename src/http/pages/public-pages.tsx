@@ -10,7 +10,7 @@ import { Link, show, takeForms } from './site.js'
 import { publicSite } from './sites.js'
 
 export async function publicPages(app: App, services: Services): Promise<void> {
-  const { registry, framework, name, applications, desk } = services
+  const { registry, framework, name, applications, verifiers } = services
   const site = publicSite(services)
   await takeForms(app)
 
@@ -31,7 +31,7 @@ export async function publicPages(app: App, services: Services): Promise<void> {
         <h2>Check an issuer</h2>
         <CheckForm state={blank()} />
         <h2>Connect a verifier</h2>
-        {await connectSection(services, await desk.invitation.current())}
+        {await connectSection(services, await verifiers.invitation.current())}
       </>
     )
     return show(reply, site, { title: 'Who may issue what', body })

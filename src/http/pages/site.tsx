@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify'
 import { type ComponentChildren, createContext, type VNode } from 'preact'
 import { useContext } from 'preact/hooks'
 import { render } from 'preact-render-to-string'
-import { packageFile } from '../../package-files.js'
+import { packageFile } from '../../runtime/package-files.js'
 import type { Problem } from '../problems.js'
 import type { App } from '../web-server.js'
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
-import { DAY, type Instant } from '../../registry/instants.js'
-import { covers, type Stretch } from '../../registry/timeline.js'
+import { DAY, type Instant } from '../../rules/instants.js'
+import { covers, type Stretch } from '../../rules/timeline.js'
 import { Badge, day, STATUS_LABELS, when } from './parts.js'
 
 /** Percent of the width that even a stretch of one second is given. */

@@ -1,0 +1,70 @@
+import { DidCommHangupMessage } from '@credo-ts/didcomm'
+import type { Registry } from '../registry/registry.js'
+import type { RateLimit } from '../runtime/rate-limits.js'
+import { readMeta, writeMeta } from '../storage/database.js'
+import type { Respond } from '../trust-input/responder.js'
+import type { RunningAgent } from './agent.js'
+import { Connections } from './connections.js'
+import { FastPath } from './fast-path.js'
+import { limitHandshakes } from './inbox.js'
+import { Invalidations } from './invalidations.js'
+import type { Invitation, StandingInvitation } from './invitation.js'
+import type { Wallet } from './wallet.js'
+
+/** Messages by which a peer can end a connection or change its keys. */
+const INVALIDATING = /\/did-rotate\/|\/(?:connections?|didexchange)\/[\d.]+\/problem[-_]report$/
+
+/** The registry's dealings with verifiers: who may connect, who is connected, and the fast path. */
+export class Verifiers {
+  readonly connections: Connections
+  readonly invalidations: Invalidations
+
+  constructor(
+    private readonly registry: Registry,
+    readonly invitation: StandingInvitation,
+    agent: RunningAgent,
+    { keys }: Wallet,
+    respond: Respond,
+    handshakes: RateLimit,
+  ) {
+    const invalidations = new Invalidations(registry.database, registry.clock)
+    const fastPath = keys && new FastPath(keys, agent.inbox.sessions, invalidations, respond)
+    this.invalidations = invalidations
+    this.connections = new Connections(agent, (id) => invalidations.invalidate(id))
+
+    agent.inbox.hooks.shortcut = fastPath?.answer.bind(fastPath)
+    agent.inbox.hooks.screen = async (arrival, route) => {
+      const { type, connection } = arrival
+      await limitHandshakes(handshakes, arrival, route)
+      if (connection && INVALIDATING.test(type) && !invalidations.has(connection.id)) {
+        await invalidations.invalidate(connection.id)
+      }
+      await fastPath?.learn(arrival)
+    }
+    // Credo would keep the record, and go on answering the keys of a peer that has hung up.
+    agent.didcomm.registerMessageHandlerMiddleware(async ({ message, connection }, next) => {
+      if (connection && message instanceof DidCommHangupMessage)
+        await this.connections.remove(connection)
+      else await next()
+    })
+  }
+
+  async removeConnection(actor: string, id: string): Promise<void> {
+    await this.connections.remove(await this.connections.get(id))
+    await this.registry.change(actor, (tx) =>
+      tx.record({ type: 'connection.removed', subject: id }),
+    )
+  }
+
+  async rotateInvitation(actor: string): Promise<Invitation> {
+    const id = await this.invitation.create()
+    const old = await this.registry.change(actor, async (tx) => {
+      const standing = await readMeta(tx.db, 'invitation')
+      await writeMeta(tx.db, 'invitation', id)
+      await tx.record({ type: 'invitation.rotated', subject: id })
+      return standing
+    })
+    if (old !== undefined) await this.invitation.close(old)
+    return this.invitation.current()
+  }
+}

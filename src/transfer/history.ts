@@ -1,0 +1,131 @@
+import { setImmediate } from 'node:timers/promises'
+import { z } from 'zod'
+import { ChainCheck } from '../registry/history/audit.js'
+import {
+  canonicalBody,
+  eventFrom,
+  type Head,
+  type RegistryEvent,
+} from '../registry/history/events.js'
+import { type SignedHead, signedHead } from '../registry/history/signed-head.js'
+import type { Transaction } from '../registry/history/transaction.js'
+import { line, reasonField } from '../registry/inputs.js'
+import { parseFields, RegistryError } from '../rules/errors.js'
+import { iso, parseInstant } from '../rules/instants.js'
+import { isObject } from '../rules/json.js'
+import type { Database } from '../storage/database.js'
+import { type Notes, refusal } from './listing.js'
+
+export const EXPORT_FORMAT = 'trust-input-registry/history'
+const CHUNK = 300
+const CLOCK_SKEW_MS = 5 * 60_000
+
+const time = z.string().refine((text) => {
+  const instant = parseInstant(text)
+  return instant !== undefined && iso(instant) === text
+}, 'must be a UTC time with milliseconds')
+
+export const eventSchema = z.strictObject({
+  seq: z.int(),
+  type: line(100),
+  actor: line(100),
+  recordedAt: time,
+  effectiveAt: time,
+  issuer: line(2048).nullable(),
+  subject: line(200).nullable(),
+  reason: reasonField.nullable(),
+  data: z.record(z.string(), z.union([z.string(), z.number(), z.null(), z.array(z.string())])),
+  hash: z.string(),
+})
+
+const exportFile = z.object({
+  version: z.literal(1, 'must be 1; a later one needs a newer release'),
+  head: signedHead,
+  events: z.array(z.unknown()),
+})
+
+export function isHistory(document: unknown): boolean {
+  return isObject(document) && document.format === EXPORT_FORMAT
+}
+
+export interface History {
+  events: RegistryEvent[]
+  head: SignedHead
+}
+
+/** Reads a JSON export, and checks that its chain is whole. */
+export async function readHistory(document: unknown, saved?: Head): Promise<History> {
+  const { head, events: entries } = parseFields(exportFile, document, 'the export')
+  const chain = new ChainCheck(saved)
+  const events: RegistryEvent[] = []
+  for (const entry of entries) {
+    const event = eventSchema.safeParse(entry).data
+    if (!event) {
+      const message = `event ${events.length + 1} was changed: it cannot be read`
+      throw new RegistryError('invalid', 'history-altered', message)
+    }
+    chain.next(event)
+    if (events.push(event) % 1000 === 0) await setImmediate()
+  }
+  chain.end(head)
+  return { events, head }
+}
+
+/** The bodies of stored events, up to `head`, that are about the same things as these. */
+async function storedAlike(
+  database: Database,
+  tx: Transaction,
+  events: RegistryEvent[],
+  head: Head,
+): Promise<Set<string>> {
+  if (head.seq === 0) return new Set()
+  const subjects = events.flatMap((event) => event.subject ?? [])
+  const issuers = events.flatMap((event) => event.issuer ?? [])
+  const stored = tx.db.selectFrom('events').selectAll()
+  const unattached = stored.where('subject', 'is', null)
+  const rows = [
+    ...(await stored.where(database.among('subject', subjects)).execute()),
+    ...(await unattached.where(database.among('issuer', issuers)).execute()),
+    ...(await unattached.where('issuer', 'is', null).execute()),
+  ].filter((row) => row.seq <= head.seq)
+  return new Set(rows.map((row) => canonicalBody(eventFrom(row))))
+}
+
+/**
+ * Appends the events that the registry lacks. Into an empty registry that gives the very same
+ * chain. Into any other, the events keep their actors and times, and one more records the import.
+ */
+export async function restoreHistory(
+  database: Database,
+  tx: Transaction,
+  { events, head }: History,
+  notes: Notes,
+  afterChunk: (done: number) => Promise<void>,
+): Promise<void> {
+  const before = tx.head
+  for (let start = 0; start < events.length; start += CHUNK) {
+    const chunk = events.slice(start, start + CHUNK)
+    const stored = await storedAlike(database, tx, chunk, before)
+    await tx.preload(chunk)
+    for (const event of chunk) {
+      const at = { place: `event ${event.seq}`, row: event.seq }
+      if (stored.has(canonicalBody(event))) continue
+      if (Date.parse(event.recordedAt) > tx.now + CLOCK_SKEW_MS) {
+        throw refusal(`${at.place} was recorded in the future; check this machine's clock`)
+      }
+      const subject = await tx.known.subject(event.subject ?? '')
+      if (event.type.endsWith('.reinstated') && subject && subject.seq <= before.seq) {
+        notes.warn(`${at.place} is not imported: an import never lifts a withdrawal made here`, at)
+        continue
+      }
+      await tx.append(event).catch((error: unknown) => {
+        if (!(error instanceof RegistryError)) throw error
+        notes.error(`${at.place}: ${error.message}`, at)
+      })
+    }
+    await afterChunk(start + chunk.length)
+  }
+  if (before.seq === 0 || tx.head.seq === before.seq) return
+  const data = { registry: head.registry, firstSeq: before.seq + 1, lastSeq: tx.head.seq }
+  await tx.record({ type: 'history.imported', data })
+}

@@ -1,0 +1,147 @@
+import { decodeJwt, decodeProtectedHeader } from 'jose'
+import { z } from 'zod'
+import { resolveDid } from '../network/did-documents.js'
+import type { Send } from '../network/outbound.js'
+import { verifyCompact } from '../network/signatures.js'
+import { messageOf, parseFields, quote } from '../rules/errors.js'
+import { parseInstant } from '../rules/instants.js'
+import { isObject } from '../rules/json.js'
+import { mayLimitTrust } from './columns.js'
+import { type Cells, type Listing, type Notes, refusal, type Source, sourceOf } from './listing.js'
+
+const ids = z.array(z.string().trim()).default([])
+const time = z.union([
+  z.string(),
+  z
+    .int()
+    .min(0)
+    .max(9e10)
+    .transform((seconds) => new Date(seconds * 1000).toISOString()),
+])
+const period = z
+  .looseObject({ role: z.string().trim(), start: time.nullish(), end: time.nullish() })
+  .refine(({ end, ...others }) => !Object.keys(others).some(mayLimitTrust))
+const periods = z.array(z.union([z.string().transform((role) => period.parse({ role })), period]))
+const heldRoles = z.union([periods, z.object({ roles: periods }).transform(({ roles }) => roles)])
+const optionalText = z
+  .string()
+  .trim()
+  .nullish()
+  .transform((text) => text ?? undefined)
+const description = z.object({ name: optionalText, website: optionalText, email: optionalText })
+const aliases = z.object({ alias_dids: ids })
+
+const cte = z.object({
+  schemas: z.array(z.object({ id: z.string().trim() })).default([]),
+  roles: z
+    .record(
+      z.string(),
+      z.object({
+        issue: ids,
+        verify: ids,
+        granted_by: z.unknown().optional(),
+        // This registry's own additions.
+        credential_format: z.string().optional(),
+        schema_id: z.string().optional(),
+      }),
+    )
+    .default({}),
+  participants: z.object({
+    entries: z.record(z.string(), z.record(z.string(), z.unknown())),
+    validUntil: time.nullish(),
+  }),
+  trusted_governance: z.array(z.unknown()).default([]),
+})
+type Cte = z.output<typeof cte>
+
+export function isCte(document: unknown): boolean {
+  return isObject(document) && isObject(document.participants) && 'entries' in document.participants
+}
+
+/** The payload of a signed CTE file, once its author's signature has been checked. */
+export async function openSignedCte(jwt: string, send: Send, notes: Notes): Promise<unknown> {
+  try {
+    const { author, exp = Infinity } = decodeJwt(jwt)
+    const signer = decodeProtectedHeader(jwt).kid?.split('#')[0] ?? ''
+    if (typeof author !== 'string') throw new Error('it names no author')
+    if (signer !== author) {
+      throw new Error(
+        `it is signed with a key of ${quote(signer)}, but its author is ${quote(author)}`,
+      )
+    }
+    if (exp * 1000 <= Date.now()) throw new Error('it has expired')
+    const payload = await verifyCompact(jwt, await resolveDid(author, send))
+    notes.warn(`the file is signed by ${author}; be sure that is the publisher you mean to trust`)
+    return JSON.parse(payload)
+  } catch (error) {
+    throw refusal(`the signed file is refused: ${messageOf(error)}`)
+  }
+}
+
+/** What each role grants. */
+function grantsByRole({ roles, schemas }: Cte, notes: Notes): Map<string, Cells[]> {
+  const declared = new Set(schemas.map((schema) => schema.id))
+  const grants = new Map<string, Cells[]>()
+  for (const [name, role] of Object.entries(roles)) {
+    const { credential_format: format, schema_id: schema } = role
+    const of = (task: string, listed: string[]): Cells[] =>
+      listed.flatMap((id) => {
+        if (id === schema && listed.length > 1) return []
+        if (declared.has(id)) return { credential_id: id, schema_id: schema, format, task }
+        notes.warn(
+          `role ${quote(name)} names ${quote(id)}, which "schemas" does not list; it is not granted`,
+        )
+        return []
+      })
+    grants.set(name, [...of('issuance', role.issue), ...of('verification', role.verify)])
+    if (role.granted_by === undefined) continue
+    notes.warn(
+      `role ${quote(name)} can also be earned with a credential; only listed holders are imported`,
+    )
+  }
+  return grants
+}
+
+/** DIF Credential Trust Establishment, and the DeGov drafts before it. */
+export function readCte(document: unknown, notes: Notes): Source {
+  const file = parseFields(cte, document, 'the file')
+  const { entries, validUntil } = file.participants
+  if (validUntil && (parseInstant(validUntil) ?? 0) <= Date.now()) {
+    throw refusal(`the list of participants was valid only until ${quote(validUntil)}`)
+  }
+  if (file.trusted_governance.length > 0) notes.warn('trusted_governance links are not followed')
+  const topics = new Map<string, Map<string, unknown>>()
+  for (const [uri, byDid] of Object.entries(entries)) {
+    const topic = /\/(roles|description|alias)(?:\.schema)?\.json$/.exec(uri)?.[1]
+    if (topic && !topics.has(topic)) topics.set(topic, new Map(Object.entries(byDid)))
+    else notes.warn(`topic ${quote(uri)} is not imported`)
+  }
+  const grants = grantsByRole(file, notes)
+
+  const dids = new Set([...topics.values()].flatMap((byDid) => [...byDid.keys()]))
+  const listings = [...dids].flatMap((did): Listing[] => {
+    const place = `participant ${quote(did)}`
+    const about = description.safeParse(topics.get('description')?.get(did) ?? {}).data
+    const others = aliases.safeParse(topics.get('alias')?.get(did) ?? {}).data
+    const held = heldRoles.safeParse(topics.get('roles')?.get(did) ?? []).data
+    if (!about || !others || !held) {
+      const part = held ? 'description or aliases' : 'roles'
+      notes.error(`the ${part} of ${place} are not in the shape that CTE gives them`, { place })
+      return []
+    }
+    const issuer = { did, ...about, aliases: others.alias_dids.join(' ') }
+    const byStart = held.toSorted((a, b) => ((a.start ?? '') < (b.start ?? '') ? -1 : 1))
+    const own = byStart.flatMap(({ role, start, end }) => {
+      const term = { valid_from: start ?? undefined, valid_until: end ?? validUntil ?? undefined }
+      const granted = grants.get(role)
+      if (granted)
+        return granted.map((grant) => ({ place, cells: { ...issuer, ...grant, ...term } }))
+      notes.error(`${place} is granted the role ${quote(role)}, which the file never defines`, {
+        place,
+      })
+      return []
+    })
+    return own.length > 0 ? own : [{ place, cells: issuer, grantsNothing: true }]
+  })
+  return sourceOf('cte', listings)
+}
