@@ -2,11 +2,11 @@ import { hash } from 'node:crypto'
 import { setImmediate } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import { gunzipSync, gzipSync } from 'node:zlib'
+import { Mutex } from 'async-mutex'
 import { type Signer, signCompact } from '../network/signatures.js'
 import { readHead } from '../registry/history/events.js'
 import type { Registry } from '../registry/registry.js'
 import { quote, RegistryError } from '../rules/errors.js'
-import { KeyedMutex } from '../runtime/keyed-mutex.js'
 import { type Db, inSnapshot } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 import { type DocumentName, type Edition, frameOf, type Publisher, SECTIONS } from './documents.js'
@@ -31,7 +31,8 @@ function latestIn(db: Db, count: number): Promise<Publication[]> {
 export class Publications {
   private readonly db: Db
   private readonly settings: string
-  private readonly locks = new KeyedMutex()
+  private readonly publishing = new Mutex()
+  private readonly signing = new Mutex()
   private lastSigned: { number: number; jwt: string } | undefined
 
   constructor(
@@ -53,8 +54,7 @@ export class Publications {
     }
     let publication = await fresh()
     while (!publication) {
-      publication = await this.locks.run(
-        'publishing',
+      publication = await this.publishing.runExclusive(
         async () => (await fresh()) ?? this.publish(),
       )
     }
@@ -100,7 +100,7 @@ export class Publications {
       this.lastSigned = { number: publication.number, jwt }
       return jwt
     }
-    return this.locks.run('signing', sign)
+    return this.signing.runExclusive(sign)
   }
 
   private async whole(

@@ -1,3 +1,4 @@
+import DataLoader from 'dataloader'
 import { type Candidate, standingsFor } from '../rules/decision.js'
 import {
   type CredentialName,
@@ -15,12 +16,14 @@ import {
 } from '../rules/questions.js'
 import type { Change } from '../rules/timeline.js'
 import type { Database } from '../storage/database.js'
-import { gathered } from './gathering.js'
 import { indexKey } from './rows.js'
 import { Expansion } from './wildcards.js'
 
 const COLUMNS = ['credential_id', 'schema_id', 'format', 'task', 'changed_at', 'changed_seq', 'did']
 const JSON_COLUMNS = ['aliases', 'changes']
+
+/** Up to 100 queries of up to this many items share a statement, which keeps each one short. */
+const MAX_BATCHED_ITEMS = 20
 
 type Row = [
   position: string,
@@ -61,8 +64,20 @@ export class Answers implements TrustSource {
     this.lookUp = database.prepare(select, ['place', ...COLUMNS], JSON_COLUMNS)
   }
 
+  /**
+   * Joins the small queries of one turn of the event loop. Each look-up still begins after it was
+   * asked for, so it sees every change acknowledged before then.
+   */
+  private readonly batches = new DataLoader<Wanted[], Held[][]>(
+    async (queries) => {
+      const held = await this.candidatesFor(queries.flat())
+      return queries.map((items) => held.splice(0, items.length))
+    },
+    { cache: false, maxBatchSize: 100, batchScheduleFn: (run) => setImmediate(run) },
+  )
+
   /** One statement for a whole batch: one round trip, and one consistent view. */
-  private readonly candidatesFor = gathered<Wanted, Held[]>(async (wanted) => {
+  private async candidatesFor(wanted: Wanted[]): Promise<Held[][]> {
     const asked: string[][] = []
     for (const [position, { issuer, name }] of wanted.entries()) {
       if (!name) continue
@@ -96,7 +111,7 @@ export class Answers implements TrustSource {
       })
     }
     return held
-  })
+  }
 
   async find(questions: Question[], now: Instant): Promise<Finding[][]> {
     const findings = (await this.findExactly(questions, now)).map((finding) => [finding])
@@ -115,7 +130,9 @@ export class Answers implements TrustSource {
       issuer,
       name: credentialName(credentialId),
     }))
-    const held = await this.candidatesFor(wanted)
+    const held = await (wanted.length > MAX_BATCHED_ITEMS
+      ? this.candidatesFor(wanted)
+      : this.batches.load(wanted))
 
     return questions.map((question, position) => {
       const { issuer, credentialId, format, task, asOf } = question

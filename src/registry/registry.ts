@@ -1,7 +1,7 @@
+import { Mutex } from 'async-mutex'
 import { sql } from 'kysely'
 import { RegistryError } from '../rules/errors.js'
 import type { Clock } from '../rules/instants.js'
-import { KeyedMutex } from '../runtime/keyed-mutex.js'
 import type { Database } from '../storage/database.js'
 import { Answers } from './answers.js'
 import { Directory } from './directory.js'
@@ -13,7 +13,7 @@ import { Outbox } from './outbox.js'
 export class Registry {
   readonly answers: Answers
   readonly directory: Directory
-  private readonly locks = new KeyedMutex()
+  private readonly writing = new Mutex()
 
   constructor(
     readonly database: Database,
@@ -47,7 +47,7 @@ export class Registry {
         return result
       })
     // Waiting here, and not on the lock, keeps waiters from using up the connection pool.
-    return this.locks.run('history', run)
+    return this.writing.runExclusive(run)
   }
 
   /** Refuses a namespace that would make two registered issuers one. */

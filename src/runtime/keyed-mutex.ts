@@ -1,13 +1,16 @@
-/** Runs one piece of work at a time for each key, in the order asked. A failure holds up no other. */
-export class KeyedMutex {
-  private readonly last = new Map<string, Promise<unknown>>()
+import { Mutex } from 'async-mutex'
 
-  run<Result>(key: string, work: () => Promise<Result>): Promise<Result> {
-    const result = (this.last.get(key) ?? Promise.resolve()).then(work)
-    const done: Promise<unknown> = result
-      .catch(() => {})
-      .then(() => this.last.get(key) === done && this.last.delete(key))
-    this.last.set(key, done)
-    return result
+/** A mutex for each key, which takes memory only while it is held. */
+export class KeyedMutex {
+  private readonly held = new Map<string, Mutex>()
+
+  async run<Result>(key: string, work: () => Promise<Result>): Promise<Result> {
+    const mutex = this.held.get(key) ?? new Mutex()
+    this.held.set(key, mutex)
+    try {
+      return await mutex.runExclusive(work)
+    } finally {
+      if (!mutex.isLocked() && this.held.get(key) === mutex) this.held.delete(key)
+    }
   }
 }

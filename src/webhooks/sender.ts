@@ -1,5 +1,5 @@
-import { createHmac } from 'node:crypto'
 import type { SelectQueryBuilder } from 'kysely'
+import { Webhook } from 'standardwebhooks'
 import type { Send } from '../network/outbound.js'
 import { dueStretches } from '../registry/outbox.js'
 import type { Registry } from '../registry/registry.js'
@@ -131,13 +131,13 @@ export class WebhookSender {
     { url, sealed_secret: sealed }: Tables['webhooks'],
     { id, payload: body }: Tables['deliveries'],
   ): Promise<Attempt> {
-    const timestamp = String(Math.floor(this.registry.clock() / 1000))
-    const mac = createHmac('sha256', this.vault.open(sealed)).update(`${id}.${timestamp}.${body}`)
+    const now = new Date(this.registry.clock())
+    const signer = new Webhook(this.vault.open(sealed), { format: 'raw' })
     const headers = {
       'content-type': 'application/json',
       'webhook-id': id,
-      'webhook-timestamp': timestamp,
-      'webhook-signature': `v1,${mac.digest('base64')}`,
+      'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
+      'webhook-signature': signer.sign(id, now, body),
     }
     return this.send({ url, body, headers }).then(
       ({ status, headers }) => ({
