@@ -27,7 +27,10 @@ const didCommService = z.looseObject({
   serviceEndpoint: z
     .string()
     .nullish()
-    .transform((endpoint) => endpoint?.trim() || NO_ENDPOINT),
+    .transform(
+      (endpoint) =>
+        endpoint?.trim().replace(/^\w+:/, (scheme) => scheme.toLowerCase()) || NO_ENDPOINT,
+    ),
   recipientKeys: keyList(MAX_RECIPIENT_KEYS).min(1, 'must list a key'),
   routingKeys: keyList(MAX_ROUTING_KEYS).nullish(),
   priority: z.number().catch(0),

@@ -45,4 +45,6 @@ try {
 } catch (error) {
   if (!(error instanceof CommanderError)) warn(`error: ${explanationOf(error)}`)
   process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : FAILED
+  // pg leaves a socket open after a login that it could not finish.
+  setTimeout(() => process.exit(), 1000).unref()
 }

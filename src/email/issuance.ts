@@ -63,7 +63,7 @@ export class Issuance {
       const [address, code] = [parseAddress(text), parseCode(text)]
       if (exchange?.step === 'confirmed' && address === exchange.claim.email)
         return this.offer(wallet, exchange)
-      if (address) return this.mail(wallet, address)
+      if (address) return this.mail(wallet, address, exchange)
       if (!code) return wallet.say(`That is not one email address. ${ASK}`)
       if (exchange?.step === 'mailed') return this.tryCode(wallet, exchange, code)
       return wallet.say(`No code is awaited here; it may have been used or run out. ${ASK}`)
@@ -160,7 +160,11 @@ export class Issuance {
     })
   }
 
-  private async mail(wallet: WalletMessenger, address: string): Promise<void> {
+  private async mail(
+    wallet: WalletMessenger,
+    address: string,
+    earlier: Exchange | undefined,
+  ): Promise<void> {
     const { vault, exchanges, publicUrl, name, clock } = this.it
     const connectionId = wallet.connection.id
     if (!(await this.mayMail([connectionId, vault.digest('mailbox', mailboxOf(address))]))) {
@@ -190,11 +194,17 @@ export class Issuance {
       wallet,
       { to: address, subject: 'Confirm your email address', text },
       secrets.tokenDigest,
+      earlier,
     )
   }
 
   /** Tells the wallet how the mail fared; with a slow server, that it is on its way, and later if not. */
-  private async send(wallet: WalletMessenger, mail: Mail, tokenDigest: string): Promise<void> {
+  private async send(
+    wallet: WalletMessenger,
+    mail: Mail,
+    tokenDigest: string,
+    earlier: Exchange | undefined,
+  ): Promise<void> {
     const { mailer, exchanges, log } = this.it
     const { id } = wallet.connection
     const sending = mailer(mail).then(
@@ -208,7 +218,10 @@ export class Issuance {
       const exchange = await exchanges.get(id)
       if (exchange?.step !== 'mailed' || exchange.tokenDigest !== tokenDigest) return
       // A mail that may yet arrive must not hold a dead link.
-      if (failure === 'refused') await exchanges.remove(id)
+      if (failure === 'refused') {
+        if (earlier?.step === 'mailed') await exchanges.put(id, earlier, earlier.tokenDigest)
+        else await exchanges.remove(id)
+      }
       await wallet.say(
         'The mail could not be sent. Check the address, and send it again in a while.',
       )

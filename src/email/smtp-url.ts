@@ -27,7 +27,7 @@ function decoded(part: string): string {
 export function readSmtpUrl(text: string): { options: SmtpOptions; ignored: string[] } {
   const url = /^smtps?:\/\/./.test(text) && URL.canParse(text) ? new URL(text) : undefined
   // A bare # / or ? ends the password early, and the rest would be taken for the host.
-  if (!url || (!url.username && text.includes('@'))) {
+  if (!url || (url.pathname + url.search + url.hash).includes('@')) {
     throw badUrl('must be an smtp:// or smtps:// URL, with # / ? in a password as %23 %2F %3F')
   }
   const unread = new Map(url.searchParams)

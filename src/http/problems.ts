@@ -4,7 +4,7 @@ import { z } from 'zod'
 import { type Fault, RegistryError } from '../rules/errors.js'
 import { isObject } from '../rules/json.js'
 import type { Log } from '../runtime/log.js'
-import { type Database, isReachable } from '../storage/database.js'
+import { type Database, isReachable, isTimeout } from '../storage/database.js'
 import { ImportRefusal, note } from '../transfer/listing.js'
 
 export const problemSchema = z.object({
@@ -56,7 +56,7 @@ export function explainer(database: Database, log: Log): Explain {
     if (status < 500) return problem(status, 'bad-request', 'the request is malformed')
 
     // Credo reports a failed read as an unknown key, so a refusal with a cause is checked too.
-    if (!(await isReachable(database))) {
+    if (isTimeout(error) || !(await isReachable(database))) {
       const detail = 'the database cannot be reached, so no answer can be given; try again'
       return { ...problem(503, 'database-unavailable', detail), retryAfter: 2 }
     }

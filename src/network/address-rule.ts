@@ -29,7 +29,7 @@ export function hostOf(url: URL): string {
 }
 
 export function isLoopbackUrl(url: string): boolean {
-  const host = hostOf(new URL(url))
+  const host = hostOf(new URL(url)).toLowerCase()
   if (host === 'localhost' || host.endsWith('.localhost')) return true
   return ipaddr.isValid(host) && ipaddr.process(host).range() === 'loopback'
 }

@@ -1,4 +1,5 @@
 import type { Kysely, RawBuilder, SqlBool } from 'kysely'
+import { messageOf } from '../rules/errors.js'
 import type { Tables } from './tables.js'
 
 export type Db = Kysely<Tables>
@@ -29,6 +30,11 @@ export interface Database {
   amongPairs(number: string, text: string, pairs: [number, string][]): RawBuilder<SqlBool>
   insertMany<Table extends keyof Tables>(db: Db, table: Table, rows: Tables[Table][]): Promise<void>
   close(): Promise<void>
+}
+
+/** Whether PostgreSQL, or a pooler before it, was too busy to answer in time. */
+export function isTimeout(error: unknown): boolean {
+  return /^(Query read timeout|timeout exceeded when trying to connect)/.test(messageOf(error))
 }
 
 export async function isReachable(database: Database): Promise<boolean> {

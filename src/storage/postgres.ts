@@ -46,7 +46,10 @@ export async function openPostgres(url: string, readonly: boolean): Promise<Data
     },
     exclusively: (work) =>
       holder.transaction().execute(async (db) => {
+        await sql`set local idle_in_transaction_session_timeout = 0`.execute(db)
         await sql`select pg_advisory_xact_lock(${START_UP_LOCK})`.execute(db)
+        // Fails in seconds if a pooler has no second connection, for which `work` would wait.
+        await sql`select 1`.execute(reader)
         return work()
       }),
     prepare(select, columns, jsonColumns) {

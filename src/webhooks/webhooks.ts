@@ -18,6 +18,7 @@ export const webhookView = z.object({
   createdAt: z.string(),
   enabled: z.boolean(),
   disabledAt: z.string().nullable().describe('When its receiver answered 410 Gone'),
+  pausedUntil: z.string().nullable().describe('As its receiver asked, by Retry-After'),
 })
 export const deliveryView = z.object({
   id: z.string(),
@@ -29,13 +30,18 @@ export const deliveryView = z.object({
 export type WebhookView = z.output<typeof webhookView>
 export type DeliveryView = z.output<typeof deliveryView>
 
-function viewWebhook({ id, url, ...row }: Tables['webhooks']): WebhookView {
+function viewWebhook({ id, url, ...row }: Tables['webhooks'], now: Instant): WebhookView {
   const disabledAt = isoOrNull(row.disabled_at)
-  return { id, url, createdAt: iso(row.created_at), enabled: !disabledAt, disabledAt }
+  const pausedUntil = (row.paused_until ?? now) > now ? isoOrNull(row.paused_until) : null
+  return { id, url, createdAt: iso(row.created_at), enabled: !disabledAt, disabledAt, pausedUntil }
 }
 
-function viewDelivery({ id, state, ...row }: Tables['deliveries']): DeliveryView {
-  const nextAttemptAt = state === 'pending' ? iso(row.due_at) : null
+function viewDelivery(
+  { id, state, ...row }: Tables['deliveries'],
+  webhook: WebhookView,
+): DeliveryView {
+  const due = Math.max(row.due_at, Date.parse(webhook.pausedUntil ?? '') || 0)
+  const nextAttemptAt = state === 'pending' && webhook.enabled ? iso(due) : null
   const [attempts, payload] = [JSON.parse(row.attempts), JSON.parse(row.payload)]
   return { id, state, nextAttemptAt, attempts, payload }
 }
@@ -71,7 +77,7 @@ export class Webhooks {
         paused_until: null,
       }
       await tx.db.insertInto('webhooks').values(row).execute()
-      return { ...viewWebhook(row), secret: `whsec_${secret.toString('base64')}` }
+      return { ...viewWebhook(row, tx.now), secret: `whsec_${secret.toString('base64')}` }
     })
   }
 
@@ -109,17 +115,21 @@ export class Webhooks {
       const { numUpdatedRows } = await disabled.set({ disabled_at: null }).executeTakeFirst()
       if (numUpdatedRows) await tx.record({ type: 'webhook.enabled', subject: id })
     })
+    await this.pause(id, null)
     return this.get(id)
   }
 
-  async pause(id: string, until: Instant): Promise<void> {
+  async pause(id: string, until: Instant | null): Promise<void> {
     const webhook = this.registry.database.writer.updateTable('webhooks').where('id', '=', id)
     await webhook.set({ paused_until: until }).execute()
   }
 
   async list(): Promise<Page<WebhookView>> {
     const query = this.registry.database.reader.selectFrom('webhooks').selectAll().orderBy('seq')
-    return { items: (await query.execute()).map(viewWebhook), nextCursor: null }
+    return {
+      items: (await query.execute()).map((row) => viewWebhook(row, this.registry.clock())),
+      nextCursor: null,
+    }
   }
 
   async get(id: string): Promise<WebhookView> {
@@ -130,7 +140,7 @@ export class Webhooks {
 
   /** Newest first. */
   async deliveries(id: string, page: PageInput): Promise<Page<DeliveryView>> {
-    await this.get(id)
+    const webhook = await this.get(id)
     const rows = await this.registry.database.reader
       .selectFrom('deliveries')
       .selectAll()
@@ -140,7 +150,7 @@ export class Webhooks {
       .limit(page.limit + 1)
       .execute()
     const { items, nextCursor } = pageOf(rows, page.limit, (row) => row.seq)
-    return { items: items.map(viewDelivery), nextCursor }
+    return { items: items.map((row) => viewDelivery(row, webhook)), nextCursor }
   }
 
   async replay(id: string, deliveryId: string): Promise<DeliveryView> {
@@ -152,6 +162,7 @@ export class Webhooks {
       .returningAll()
       .executeTakeFirst()
     if (!row) throw unknownSubject('delivery', deliveryId)
-    return viewDelivery(row)
+    await this.pause(id, null)
+    return viewDelivery(row, await this.get(id))
   }
 }

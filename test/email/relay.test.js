@@ -101,6 +101,16 @@ test('a slow refusal is told to the wallet afterwards, and ends the link', async
   expect(issuer.logs.join()).not.toContain('ann')
 })
 
+test('a refused mail leaves the code of an earlier one working', async () => {
+  const outcomes = [() => Promise.resolve(), () => Promise.reject(new Error('greylisted'))]
+  const issuer = await testIssuer(await relay({}, () => outcomes.shift()()))
+  const wallet = await bareWallet(issuer)
+  await wallet.type(ADDRESS)
+  const { code } = issuer.secrets()
+  expect((await wallet.type(ADDRESS)).content).toContain('could not be sent')
+  expect(isOffer(await wallet.type(code))).toBe(true)
+})
+
 test('a bare % in the password stops the start with one line that says how to write it', async () => {
   const args = [
     'email-issuer',
@@ -118,7 +128,8 @@ test('a bare % in the password stops the start with one line that says how to wr
     stderr:
       'error: TRUST_REGISTRY_SMTP_URL has a bare % in its user name or password; write it as %25\n',
   })
-  expect(() => readSmtpUrl('smtp://user:25#x@relay.example')).toThrow('%23')
+  for (const login of ['user:25#x', 'me@corp.example:2024/x'])
+    expect(() => readSmtpUrl(`smtp://${login}@relay.example`)).toThrow('%23')
 })
 
 test('off loopback, no option turns TLS or its checks off', () => {

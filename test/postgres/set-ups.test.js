@@ -95,6 +95,8 @@ test('what PgBouncer cannot do stops the start, with what to change', async () =
   expect(await refusalOf(await throughPgBouncer(url, 'pool_mode = statement'))).toContain(
     'set its pool_mode to transaction',
   )
+  const tooSmall = 'pool_mode = transaction\ndefault_pool_size = 1'
+  expect(await refusalOf(await throughPgBouncer(url, tooSmall))).toContain('a pool of at least 5')
   expect(await refusalOf(inSchema(await throughPgBouncer(url), 'a'))).toContain('ALTER ROLE')
 })
 

@@ -142,3 +142,23 @@ test.each([
     await expect.poll(() => receiver.requests).toHaveLength(3)
   },
 )
+
+test('a pause shows on the webhook, and an owner can end it', async () => {
+  const registry = await testRegistry()
+  const receiver = await mockServer((_request, response) =>
+    response.writeHead(receiver.requests.length > 1 ? 204 : 503, { 'retry-after': '3600' }).end(),
+  )
+  const { id } = await registry.must('POST', '/webhooks', { url: receiver.url })
+  registry.clock.set('2030-01-01')
+  const held = await registry.add(ACME)
+  const pausedUntil = '2030-01-01T01:00:00.000Z'
+  await expect
+    .poll(() => registry.must('GET', '/webhooks'))
+    .toMatchObject({ items: [{ pausedUntil }] })
+  await registry.change(held, 'revoke')
+  expect((await registry.must('GET', `/webhooks/${id}/deliveries`)).items[0].nextAttemptAt).toBe(
+    pausedUntil,
+  )
+  expect((await registry.must('POST', `/webhooks/${id}/enable`)).pausedUntil).toBe(null)
+  await expect.poll(() => told(receiver).at(-1)).toBe('valid > authorization.revoked 2030-01-01')
+})

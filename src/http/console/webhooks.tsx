@@ -22,14 +22,24 @@ export function webhookPages(routes: ConsoleRoutes, { webhooks }: Services): voi
         <Table
           headings={['Address', 'Added', 'State', 'Action']}
           empty="There are no webhooks."
-          rows={(await webhooks.list()).items.map(({ id, url, createdAt, enabled }) => [
-            <Link to={`${LIST}/${id}`}>{url}</Link>,
-            when(createdAt),
-            <Badge status={enabled ? 'valid' : 'revoked'}>
-              {enabled ? 'Enabled' : 'Disabled'}
-            </Badge>,
-            <Actions request={request} needs="owner" to={[[`${LIST}/${id}/remove`, 'Remove']]} />,
-          ])}
+          rows={(await webhooks.list()).items.map(
+            ({ id, url, createdAt, enabled, pausedUntil }) => [
+              <Link to={`${LIST}/${id}`}>{url}</Link>,
+              when(createdAt),
+              <span>
+                <Badge status={enabled ? 'valid' : 'revoked'}>
+                  {enabled ? 'Enabled' : 'Disabled'}
+                </Badge>
+                {pausedUntil && (
+                  <small>
+                    Paused until {when(pausedUntil)}, as it asked.{' '}
+                    <Link to={`${LIST}/${id}/enable`}>Resume now</Link>
+                  </small>
+                )}
+              </span>,
+              <Actions request={request} needs="owner" to={[[`${LIST}/${id}/remove`, 'Remove']]} />,
+            ],
+          )}
         />
       </>
     ),
@@ -99,7 +109,7 @@ export function webhookPages(routes: ConsoleRoutes, { webhooks }: Services): voi
 
   routes.decision('/webhooks/:id/enable', 'owner', async (request) => {
     const { id, url } = await webhooks.get(param(request, 'id'))
-    const effect = `${url} will be told of every change since it was disabled, and of new ones.`
+    const effect = `${url} will be told of every change that is waiting, and of new ones.`
     const make = (): Promise<unknown> => webhooks.enable(request.admin.name, id)
     return { title: 'Enable a webhook', back: LIST, verb: 'Enable', plan: () => ({ effect, make }) }
   })
