@@ -1,17 +1,20 @@
 import { defineConfig } from 'vitest/config'
+import { mutation } from './test/mutants/mutants.js'
 
 const project = (name, include, more = {}) => ({ extends: true, test: { name, include, ...more } })
 
-// These need more than Node, and docs/architecture.md says what. The other folders mirror src/.
-const SUITES = ['postgres', 'askar', 'acapy', 'browser', 'package', 'standards']
+// These need more than Node, or more time; see docs/architecture.md. The other folders mirror src/.
+const SUITES = ['postgres', 'askar', 'acapy', 'browser', 'package', 'standards', 'mutants']
 const foldersOf = (names) => names.map((name) => `test/${name}/**`)
 const WITHOUT_A_DATABASE = ['rules', 'network', 'email', 'trust-input']
 
 export default defineConfig({
+  plugins: [mutation()],
   test: {
     testTimeout: 90_000,
     hookTimeout: 90_000,
     maxWorkers: 2,
+    maxConcurrency: 2,
     // Loading Credo takes seconds, so a worker keeps its modules from one file to the next.
     isolate: false,
     expect: { requireAssertions: true, poll: { timeout: 30_000 } },
@@ -35,6 +38,7 @@ export default defineConfig({
       project('acapy', ['test/acapy/*.test.js']),
       project('browser', ['test/browser/*.test.js']),
       project('package', ['test/package/*.test.js']),
+      project('mutants', ['test/mutants/*.test.js']),
       project('standards', ['test/standards/*.test.js']),
     ],
   },

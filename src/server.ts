@@ -45,8 +45,8 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
     const framework = loadFramework(settings.framework ?? packageFile('governance'))
     const resources = await openResources(settings, 'registry.db', started)
     const { publicUrl, folder, database, vault, wallet, outbound, limits } = resources
-    const registry = new Registry(database, settings.indyNamespace, clock)
-    await registry.checkNamespace()
+    const registry = new Registry(database, clock)
+    await registry.start(settings.indyNamespace, log)
 
     const governanceUrl = `${publicUrl}/governance.json`
     const metrics = new Metrics()

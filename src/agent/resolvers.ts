@@ -12,7 +12,7 @@ import { resolveDid } from '../network/did-documents.js'
 import type { Send } from '../network/outbound.js'
 import { messageOf } from '../rules/errors.js'
 import { isObject, type JsonObject } from '../rules/json.js'
-import { documentInPeerDid } from '../rules/peer-did.js'
+import { documentInPeerDid } from '../rules/long-form-dids.js'
 import { withUsableServices } from './peer-services.js'
 
 async function resolution(read: () => Promise<JsonObject>): Promise<DidResolutionResult> {

@@ -53,7 +53,9 @@ async function verify(path: string | undefined, command: Command): Promise<Head>
   const database = await openDatabase(path ?? flags.databaseUrl ?? existingFile(flags.dataDir), {
     readonly: true,
   })
-  return verifyDatabase(database, saved).finally(() => database.close())
+  return verifyDatabase(database, saved, (message) => warn(`warning: ${message}`)).finally(() =>
+    database.close(),
+  )
 }
 
 export function auditCommands(program: Command): void {

@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from 'commander'
+import { type Command, InvalidArgumentError, Option } from 'commander'
 import { z } from 'zod'
 import {
   type AuthorizationView,
@@ -7,10 +7,12 @@ import {
   issuerView,
 } from '../registry/views.js'
 import { quote, RegistryError } from '../rules/errors.js'
+import { formatKey, formatName } from '../rules/formats.js'
 import { credentialName } from '../rules/identifiers.js'
+import { isWithdrawn } from '../rules/withdrawals.js'
 import { AdminClient, queryString, withAdminFlags } from './admin-client.js'
 import { badSetting } from './settings.js'
-import { say, sayJson, sayTable } from './terminal.js'
+import { say, sayJson, sayTable, warn } from './terminal.js'
 
 type Flags = Partial<
   Record<
@@ -18,18 +20,20 @@ type Flags = Partial<
     string
   > &
     Record<'validFrom' | 'validUntil' | 'effectiveAt' | 'reason' | 'search' | 'status', string>
-> & { alias?: string[]; json?: boolean }
+> & { alias?: string[]; json?: boolean; all?: boolean }
 
 function pathOf(did: string): string {
   return `/issuers/${encodeURIComponent(did)}`
 }
 
-function sayIssuer(issuer: IssuerView, flags: Flags): void {
+function sayIssuer(issuer: IssuerView, flags: Flags, warnings = issuer.warnings): void {
+  for (const { message } of warnings ?? []) warn(`warning: ${message}`)
   if (flags.json) return sayJson(issuer)
   const { name, did, aliases, website, email, authorizations } = issuer
   say(
     `${name} (${[did, ...aliases].join(', ')})`,
     ...[website, email].filter((each) => each !== null),
+    ...(issuer.withdrawals ?? []).map(({ status, from }) => `As a whole: ${status} from ${from}`),
   )
   if (authorizations.length === 0) return say('No authorizations.')
   sayTable(
@@ -81,51 +85,86 @@ function withGrantFlags(command: Command): Command {
 }
 
 /** The one authorization that the flags point to. Trust is never given back to several at once. */
-function chosen({ authorizations }: IssuerView, { id, credential }: Flags): AuthorizationView {
+function chosen(
+  { authorizations, withdrawals }: IssuerView,
+  { id, credential, format, task }: Flags,
+): AuthorizationView {
   const [key, held] = [credential && credentialName(credential)?.key, authorizations]
   const [only, other] = held.filter(
     (each) =>
       each.id === (id ?? each.id) &&
+      each.task === (task ?? each.task) &&
+      formatKey(each.format) === formatKey(formatName(format ?? each.format)) &&
       (!credential || credentialName(each.credentialId)?.key === key),
   )
   if (only && !other) return only
   const message = only
-    ? 'this issuer has several such authorizations; choose one with --credential or --id'
+    ? `this issuer has several such authorizations; choose one with --credential, --format or --id${withdrawals ? ', or lift its withdrawal as a whole with reinstate --all' : ''}`
     : `this issuer has no authorization${(id ?? credential) ? ` ${quote(id ?? credential ?? '')}` : ''}`
   throw new RegistryError('invalid', 'no-single-authorization', message)
 }
 
+/** Whether a bare `reinstate` can only mean the issuer's own withdrawal. */
+function meansTheIssuer({
+  status,
+  withdrawals,
+  authorizations: [only, other],
+}: IssuerView): boolean {
+  return withdrawals !== undefined && !other && (status !== undefined || !isWithdrawn(only?.status))
+}
+
 function changeCommands(define: (signature: string, description: string) => Command): void {
   const changes = [
-    ['revoke', "withdraw the authority's trust, from all its authorizations unless one is chosen"],
     [
-      'terminate',
-      'record that the issuer withdrew, from all its authorizations unless one is chosen',
+      'revoke',
+      "withdraw the authority's trust from the issuer as a whole, or from one authorization",
     ],
-    ['reinstate', 'lift a revocation or termination'],
+    ['terminate', 'record that the issuer withdrew, as a whole or from one authorization'],
+    ['reinstate', "lift the issuer's revocation or termination, or one authorization's"],
     ['renew', 'set a new end'],
+    ['void', 'remove an issuer, or one authorization, that was entered in error'],
   ] as const
   for (const [verb, description] of changes) {
     const command = define(`${verb} <did>`, description)
       .option('--credential <id>', 'choose the authorization by its credential', once)
+      .option('--format <name>', 'and by its format', once)
+      .option('--task <task>', 'and by its task', once)
       .option('--id <id>', 'choose the authorization by its id', once)
-      .option('--reason <text>', 'kept in the history')
+    if (verb === 'void') command.requiredOption('--reason <text>', 'kept in the history')
+    else command.option('--reason <text>', 'kept in the history')
+    if (verb === 'reinstate') {
+      command.addOption(
+        new Option('--all', "lift the issuer's own, for all that it covers").conflicts([
+          'credential',
+          'format',
+          'task',
+          'id',
+        ]),
+      )
+    }
     if (verb === 'renew') command.requiredOption('--valid-until <time>', 'the new end, or "never"')
-    else command.option('--effective-at <time>', 'past or future; default: now')
+    else if (verb !== 'void')
+      command.option('--effective-at <time>', 'past or future; default: now')
 
     command.action(async (did: string, flags: Flags) => {
       const admin = new AdminClient(command)
       const { reason, effectiveAt, validUntil } = flags
       const body = { reason, effectiveAt, validUntil: validUntil === 'never' ? null : validUntil }
-      if (
-        (verb === 'revoke' || verb === 'terminate') &&
-        (flags.credential ?? flags.id) === undefined
-      ) {
-        return sayIssuer(await admin.post(`${pathOf(did)}/${verb}`, body, issuerView), flags)
+      const show = (): Promise<IssuerView> => admin.get(pathOf(did), issuerView)
+      const choosesOne = (flags.credential ?? flags.id ?? flags.format ?? flags.task) !== undefined
+      const isWhole =
+        !choosesOne &&
+        verb !== 'renew' &&
+        (verb !== 'reinstate' || flags.all || meansTheIssuer(await show()))
+      if (isWhole) {
+        const issuer = await admin.post(`${pathOf(did)}/${verb}`, body, issuerView)
+        if (verb === 'void' && !flags.json)
+          return say(`${issuer.did} is voided, and no longer listed.`)
+        return sayIssuer(issuer, flags)
       }
-      const { id } = chosen(await admin.get(pathOf(did), issuerView), flags)
-      await admin.post(`/authorizations/${encodeURIComponent(id)}/${verb}`, body, authorizationView)
-      sayIssuer(await admin.get(pathOf(did), issuerView), flags)
+      const path = `/authorizations/${encodeURIComponent(chosen(await show(), flags).id)}/${verb}`
+      const { warnings } = await admin.post(path, body, authorizationView)
+      sayIssuer(await show(), flags, warnings)
     })
   }
 }
@@ -147,7 +186,7 @@ async function list(flags: Flags, command: Command): Promise<void> {
     [...new Set(issuer.authorizations.map((each) => each.status))].join(', ')
   sayTable(
     ['NAME', 'DID', 'STATUS'],
-    issuers.map((each) => [each.name, each.did, statuses(each) || '-']),
+    issuers.map((each) => [each.name, each.did, statuses(each) || (each.status ?? '-')]),
   )
 }
 
@@ -186,8 +225,12 @@ export function issuerCommands(program: Command): void {
   withGrantFlags(define('grant <did>', 'give a listed issuer another authorization')).action(
     async (did: string, flags: Flags, command: Command) => {
       const admin = new AdminClient(command)
-      await admin.post(`${pathOf(did)}/authorizations`, grantFrom(flags), authorizationView)
-      sayIssuer(await admin.get(pathOf(did), issuerView), flags)
+      const { warnings } = await admin.post(
+        `${pathOf(did)}/authorizations`,
+        grantFrom(flags),
+        authorizationView,
+      )
+      sayIssuer(await admin.get(pathOf(did), issuerView), flags, warnings)
     },
   )
   define('list', 'list issuers')

@@ -83,7 +83,7 @@ async function play(started: Started, say: Say): Promise<boolean> {
     '1. A registry, an email issuer, a mail server, a wallet and a verifier are running on loopback.',
   )
 
-  const admin = new Administration(registry.registry, 'admin')
+  const admin = new Administration(registry.registry, { name: 'admin', role: 'editor' })
   const authorizations = [
     { credentialId: JSON_LD.credentialId, format: JSON_LD.name, task: 'issuance' as const },
   ]
@@ -112,7 +112,7 @@ async function play(started: Started, say: Say): Promise<boolean> {
   }
   say('5. The verifier asks for the credential, then asks the registry about its issuer.')
   const first = await ask()
-  const revoked = await admin.withdrawAll(issuer.did, 'revoke', { reason: 'A demonstration' })
+  const revoked = await admin.changeIssuer(issuer.did, 'revoke', { reason: 'A demonstration' })
   say('6. The admin revokes the issuer, and the wallet presents the same credential.')
   const second = await ask()
   const isRefused = !second.accepted && second.reason === 'issuer-revoked'

@@ -163,9 +163,11 @@ export function writeIssuer(
   framework: Framework,
   entry: Entry,
   trusted: Trusted[],
+  /** Those that it may have an RFC 0430 rule for. */
+  tasks: readonly Task[],
 ): void {
   const { did, name, website, aliases } = entry
-  for (const task of ['issuance', 'verification'] as const) {
+  for (const task of tasks) {
     const held = trusted.filter((each) => each.authorization.task === task)
     if (held.length > 0) write('rules', JSON.stringify(ruleOf(framework, entry, task, held)))
   }

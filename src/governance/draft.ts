@@ -1,11 +1,13 @@
 import { createHash, hash } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
+import { readNamespace } from '../registry/history/namespace.js'
 import type { Registry } from '../registry/registry.js'
 import { type Instant, LATEST } from '../rules/instants.js'
+import { TASKS } from '../rules/model.js'
 import { nextStretch } from '../rules/timeline.js'
 import type { Db } from '../storage/database.js'
 import { type Publisher, type Section, type Write, writeIssuer, writeSchema } from './documents.js'
-import { trustedOf } from './trusted.js'
+import { mayHaveIssuerRole, trustedOf } from './trusted.js'
 
 const PART_CHARACTERS = 256 * 1024
 
@@ -67,6 +69,7 @@ export async function draftOf(
   }
   for (const { id, name } of framework.template.schemas) writeSchema(write, id, name)
 
+  const namespace = await readNamespace(db)
   const grants: number[] = []
   let staleAt = LATEST
   for await (const entries of registry.directory.entryPages(db)) {
@@ -74,9 +77,11 @@ export async function draftOf(
       for (const each of entry.authorizations) {
         staleAt = Math.min(staleAt, nextStretch(each, now)?.from ?? LATEST)
       }
-      const trusted = trustedOf(entry, now, registry.namespace)
+      const trusted = trustedOf(entry, now, namespace)
       if (trusted.length === 0) continue
-      writeIssuer(write, framework, entry, trusted)
+      const hasRole = mayHaveIssuerRole(entry, framework, now, namespace)
+      writeIssuer(write, framework, entry, trusted, hasRole ? TASKS : ['verification'])
+      if (hasRole) grants.push(fingerprint(`${entry.did} role`))
       for (const alias of entry.aliases) grants.push(fingerprint(`${entry.did} ${alias}`))
       for (const { authorization, schemaId } of trusted) {
         grants.push(fingerprint(authorization.id))

@@ -5,6 +5,7 @@ import { gunzipSync, gzipSync } from 'node:zlib'
 import { Mutex } from 'async-mutex'
 import { type Signer, signCompact } from '../network/signatures.js'
 import { readHead } from '../registry/history/events.js'
+import { TABLES_VERSION } from '../registry/history/replay.js'
 import type { Registry } from '../registry/registry.js'
 import { quote, RegistryError } from '../rules/errors.js'
 import { type Db, inSnapshot } from '../storage/database.js'
@@ -41,7 +42,7 @@ export class Publications {
     private readonly signer: Signer,
   ) {
     this.db = registry.database.reader
-    this.settings = hash('sha256', JSON.stringify([publisher, registry.namespace]))
+    this.settings = hash('sha256', JSON.stringify([publisher, TABLES_VERSION]))
   }
 
   async current(): Promise<Publication> {

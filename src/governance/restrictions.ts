@@ -1,10 +1,15 @@
 import type { Registry } from '../registry/registry.js'
-import { standingsByIssuer } from '../registry/wildcards.js'
+import { decisionsByIssuer } from '../registry/wildcards.js'
+import { stretchOf } from '../rules/decision.js'
 import { quote, RegistryError } from '../rules/errors.js'
+import { formatKey } from '../rules/formats.js'
 import { credentialName, publisherOf } from '../rules/identifiers.js'
+import type { Instant } from '../rules/instants.js'
 import type { JsonObject } from '../rules/json.js'
 import type { Authorization } from '../rules/model.js'
 import { MAX_FINDINGS } from '../rules/questions.js'
+import { presentOf } from '../rules/timeline.js'
+import { inForce, isDefinitionOf } from '../rules/withdrawals.js'
 
 export interface Restrictions {
   anoncreds: Record<string, string>[]
@@ -31,6 +36,21 @@ function anonCredsFilters(
   return mayBeDefinition ? [...ofSchema, { cred_def_id: credentialId }] : ofSchema
 }
 
+/** A filter on a schema cannot leave out one definition, so then the valid ones are named instead. */
+function filtersWithin(
+  grant: Authorization,
+  held: Authorization[],
+  names: string[],
+  now: Instant,
+): Record<string, string>[] {
+  const definitions = held.filter((each) => isDefinitionOf(each, grant))
+  const hasWithdrawn = definitions.some((each) => inForce(each.withdrawals, presentOf(each, now)))
+  const valid = hasWithdrawn
+    ? definitions.filter((each) => stretchOf(each, now)?.status === 'valid')
+    : [grant]
+  return valid.flatMap((each) => anonCredsFilters(each, names))
+}
+
 function presentationDefinition(credentialId: string, issuers: string[]): JsonObject {
   const fields = [
     {
@@ -47,19 +67,21 @@ function presentationDefinition(credentialId: string, issuers: string[]): JsonOb
 
 /** Proof-request filters that accept the issuers valid now, and no one else. */
 export async function restrictionsFor(
-  { database, namespace, clock }: Registry,
+  { database, directory, clock }: Registry,
   credentialId: string,
   format: string | undefined,
 ): Promise<Restrictions> {
   const question = { credentialId, format, task: 'issuance', asOf: undefined } as const
   const anoncreds: Record<string, string>[] = []
   const issuers = new Set<string>()
-  for await (const standings of standingsByIssuer(database, question, clock(), namespace)) {
+  const now = clock()
+  const decisions = decisionsByIssuer(database, question, now, await directory.namespace())
+  for await (const { standings, held } of decisions) {
     for (const { authorization, stretch } of standings) {
       if (stretch.status !== 'valid') continue
       const names = [authorization.party.did, ...authorization.party.aliases]
-      if (authorization.format === 'anoncreds')
-        anoncreds.push(...anonCredsFilters(authorization, names))
+      if (formatKey(authorization.format) === 'anoncreds')
+        anoncreds.push(...filtersWithin(authorization, held, names, now))
       else for (const name of names) issuers.add(name)
     }
     if (anoncreds.length + issuers.size > MAX_FINDINGS) {

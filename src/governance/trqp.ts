@@ -1,7 +1,9 @@
 import { z } from 'zod'
+import { explainNotFound } from '../registry/explanations.js'
 import type { Registry } from '../registry/registry.js'
-import { stretchOf } from '../rules/decision.js'
+import { decideRecognition } from '../rules/decision.js'
 import { invalidField, quote, RegistryError } from '../rules/errors.js'
+import { formatName } from '../rules/formats.js'
 import { issuerKey } from '../rules/identifiers.js'
 import { type Instant, iso, parseInstant } from '../rules/instants.js'
 import type { Task } from '../rules/model.js'
@@ -17,7 +19,7 @@ export const trqpRequest = z.object({
   context: z
     .record(z.string(), z.unknown())
     .optional()
-    .describe('`time` asks about another instant'),
+    .describe('`time` asks about another instant, and `format` about one format'),
 })
 type Request = z.output<typeof trqpRequest>
 
@@ -41,6 +43,13 @@ function asOfIn({ context }: Request): Instant | undefined {
   const instant = typeof time === 'string' ? parseInstant(time) : undefined
   if (instant !== undefined) return instant
   throw invalidField('context.time', 'must be an RFC 3339 time, such as 2027-04-03T09:30:00Z')
+}
+
+function formatIn({ context }: Request): string | undefined {
+  const format = context?.format
+  if (format === undefined || format === '') return undefined
+  if (typeof format === 'string') return formatName(format)
+  throw invalidField('context.format', 'must be the name of a format, such as jwt')
 }
 
 function responseTo(
@@ -80,23 +89,26 @@ export class Trqp {
     const [now, asOf] = [this.registry.clock(), this.check(request)]
     const { entity_id: issuer, resource: credentialId } = request
     const task = TASK_OF.get(request.action)
-    const asked = task ? [{ issuer, credentialId, format: undefined, task, asOf }] : []
+    const asked = task ? [{ issuer, credentialId, format: formatIn(request), task, asOf }] : []
     const [finding] = await this.registry.answers.findExactly(asked, now)
-    if (finding?.date === undefined) await this.requireKnown(issuer)
     const response = responseTo(request, now, asOf, finding)
     response.authorized = finding?.status === 'valid'
-    if (!task) response.message = 'this registry authorizes only the actions "issue" and "verify"'
+    if (finding?.date !== undefined) return response
+    await this.requireKnown(issuer)
+    response.message = finding
+      ? `not-found: ${await explainNotFound(this.registry, finding)}`
+      : 'this registry authorizes only the actions "issue" and "verify"'
     return response
   }
 
   async recognition(request: Request): Promise<Response> {
     const [now, asOf] = [this.registry.clock(), this.check(request)]
     const recognitions = await this.registry.directory.recognitionsOf(request.entity_id)
-    const recognition = recognitions.find(
+    const alike = recognitions.filter(
       ({ action, resource }) => action === request.action && resource === request.resource,
     )
-    if (!recognition) await this.requireKnown(request.entity_id)
-    const stretch = recognition && stretchOf(recognition, { now, asOf })
+    if (alike.length === 0) await this.requireKnown(request.entity_id)
+    const stretch = decideRecognition(alike, now, asOf)
     return { ...responseTo(request, now, asOf, stretch), recognized: stretch?.status === 'valid' }
   }
 
@@ -113,7 +125,7 @@ export class Trqp {
     const { directory } = this.registry
     if ((await directory.findIssuer(entity)) || (await directory.recognitionsOf(entity)).length > 0)
       return
-    const message = `this registry has no record of ${quote(entity)}`
+    const message = await explainNotFound(this.registry, { issuer: entity })
     throw new RegistryError('unknown', 'unknown-entity', message, { field: 'entity_id' })
   }
 }

@@ -1,10 +1,11 @@
 import type { Entry } from '../registry/directory.js'
 import { credentialIndexKey } from '../registry/rows.js'
-import { standingsFor } from '../rules/decision.js'
-import { credentialName } from '../rules/identifiers.js'
+import { decide, stretchOf } from '../rules/decision.js'
 import type { Instant } from '../rules/instants.js'
 import type { Authorization } from '../rules/model.js'
-import { type Stretch, stretchNow } from '../rules/timeline.js'
+import type { Stretch } from '../rules/timeline.js'
+import { isWithdrawn } from '../rules/withdrawals.js'
+import type { Framework } from './framework.js'
 
 /** An authorization that is valid now. */
 export interface Trusted {
@@ -23,19 +24,30 @@ export function trustedOf(entry: Entry, now: Instant, namespace: string | undefi
     }
   }
   return entry.authorizations.flatMap((authorization) => {
-    const stretch = stretchNow(authorization, now)
+    const stretch = stretchOf(authorization, now)
     if (stretch?.status !== 'valid') return []
     const { schemaId, task, format } = authorization
-    const schema = schemaId === null ? undefined : credentialName(schemaId)
-    if (!schemaId || !schema) return { authorization, stretch, schemaId: undefined }
-    const rivals = (byKey.get(credentialIndexKey(schemaId)) ?? []).filter(
-      (each) => each.task === task && each.format === format,
-    )
-    const [best] = standingsFor(schema, entry, [authorization, ...rivals], { now }, namespace)
-    return {
-      authorization,
-      stretch,
-      schemaId: best?.stretch.status === 'valid' ? schemaId : undefined,
-    }
+    if (schemaId === null) return { authorization, stretch, schemaId: undefined }
+    const authorizations = [authorization, ...(byKey.get(credentialIndexKey(schemaId)) ?? [])]
+    const question = { credentialId: schemaId, format, task, asOf: undefined }
+    const { status } = decide({ ...entry, authorizations }, question, now, namespace)
+    return { authorization, stretch, schemaId: status === 'valid' ? schemaId : undefined }
   })
+}
+
+/**
+ * RFC 0430's `issuer` role brings the framework's privileges, whatever the credential. So it is
+ * lost by an issuer that is withdrawn for one of the framework's own and valid for none of them.
+ */
+export function mayHaveIssuerRole(
+  entry: Entry,
+  { template }: Framework,
+  now: Instant,
+  namespace: string | undefined,
+): boolean {
+  const statuses = template.schemas.map(({ id: credentialId }) => {
+    const question = { credentialId, format: undefined, task: 'issuance', asOf: undefined } as const
+    return decide(entry, question, now, namespace).status
+  })
+  return statuses.includes('valid') || !statuses.some(isWithdrawn)
 }

@@ -1,4 +1,5 @@
-import type { Issuer, Subject } from '../rules/model.js'
+import type { Issuer, Subject, Warning } from '../rules/model.js'
+import type { Admin } from '../rules/roles.js'
 import * as changes from './changes.js'
 import type { Transaction } from './history/transaction.js'
 import type {
@@ -9,48 +10,69 @@ import type {
   RecognitionInput,
   RenewalInput,
 } from './inputs.js'
-import type { Registry } from './registry.js'
+import type { Registry, Work } from './registry.js'
 import {
   type AuthorizationView,
   type IssuerView,
   type RecognitionView,
   viewIssuer,
   viewSubject,
+  viewVoided,
 } from './views.js'
+import * as withdrawing from './withdrawing.js'
 
 export const WITHDRAWALS = { revoke: 'revoked', terminate: 'terminated' } as const
+export type StatusVerb = keyof typeof WITHDRAWALS | 'reinstate'
 
 type GrantView = AuthorizationView | RecognitionView
 type Kind = Subject['kind']
 
-/** One admin's changes, each a transaction. The API and the console both come through here. */
+export function changeGrant(
+  tx: Transaction,
+  subject: Subject,
+  verb: StatusVerb,
+  input: ChangeInput,
+): Promise<Subject> {
+  return verb === 'reinstate'
+    ? withdrawing.reinstate(tx, subject, input)
+    : withdrawing.withdraw(tx, subject, WITHDRAWALS[verb], input)
+}
+
+export function changeIssuer(
+  tx: Transaction,
+  issuer: Issuer,
+  verb: StatusVerb,
+  input: ChangeInput,
+): Promise<void> {
+  return verb === 'reinstate'
+    ? withdrawing.reinstateIssuer(tx, issuer, input)
+    : withdrawing.withdrawIssuer(tx, issuer, WITHDRAWALS[verb], input)
+}
+
+/** One admin's changes, each a transaction, with the reply that the API gives. */
 export class Administration {
   constructor(
     private readonly registry: Registry,
-    private readonly actor: string,
+    private readonly admin: Admin,
   ) {}
 
   addIssuer(input: IssuerInput): Promise<IssuerView> {
-    return this.onIssuer((tx) => changes.addIssuer(tx, input))
+    return this.run(async (tx) => this.viewOf(tx, await changes.addIssuer(tx, input)))
   }
 
   updateIssuer(did: string, patch: IssuerPatch): Promise<IssuerView> {
-    return this.onIssuer(async (tx) => {
-      const issuer = await tx.issuer(did)
-      await changes.updateIssuer(tx, issuer, patch)
-      return issuer
-    })
+    return this.onIssuer(did, (tx, issuer) => changes.updateIssuer(tx, issuer, patch))
   }
 
-  withdrawAll(
-    did: string,
-    verb: keyof typeof WITHDRAWALS,
-    input: ChangeInput,
-  ): Promise<IssuerView> {
-    return this.onIssuer(async (tx) => {
+  changeIssuer(did: string, verb: StatusVerb, input: ChangeInput): Promise<IssuerView> {
+    return this.onIssuer(did, (tx, issuer) => changeIssuer(tx, issuer, verb, input))
+  }
+
+  voidIssuer(did: string, reason: string): Promise<IssuerView> {
+    return this.run(async (tx) => {
       const issuer = await tx.issuer(did)
-      await changes.withdrawAll(tx, issuer, WITHDRAWALS[verb], input)
-      return issuer
+      await withdrawing.voidIssuer(tx, this.admin, issuer, reason)
+      return viewIssuer({ ...issuer, changes: [], authorizations: [] }, tx.now)
     })
   }
 
@@ -62,30 +84,47 @@ export class Administration {
     return this.onGrant((tx) => changes.recognize(tx, input))
   }
 
-  change(
-    kind: Kind,
-    id: string,
-    verb: keyof typeof WITHDRAWALS | 'reinstate',
-    input: ChangeInput,
-  ): Promise<GrantView> {
-    return this.onGrant(async (tx) => {
-      const subject = await tx.subject(kind, id)
-      return verb === 'reinstate'
-        ? changes.reinstate(tx, subject, input)
-        : changes.withdraw(tx, subject, WITHDRAWALS[verb], input)
-    })
+  change(kind: Kind, id: string, verb: StatusVerb, input: ChangeInput): Promise<GrantView> {
+    return this.onGrant(async (tx) => changeGrant(tx, await tx.subject(kind, id), verb, input))
   }
 
   renew(kind: Kind, id: string, input: RenewalInput): Promise<GrantView> {
     return this.onGrant(async (tx) => changes.renew(tx, await tx.subject(kind, id), input))
   }
 
-  private async onIssuer(work: (tx: Transaction) => Promise<Issuer>): Promise<IssuerView> {
-    const { did } = await this.registry.change(this.actor, work)
-    return viewIssuer(await this.registry.directory.entry(did), this.registry.clock())
+  voidAuthorization(id: string, reason: string): Promise<GrantView> {
+    return this.run(async (tx) => {
+      const subject = await tx.subject('authorization', id)
+      await withdrawing.voidGrant(tx, this.admin, subject, reason)
+      return viewVoided(subject, tx.now)
+    })
   }
 
-  private async onGrant(work: (tx: Transaction) => Promise<Subject>): Promise<GrantView> {
-    return viewSubject(await this.registry.change(this.actor, work), this.registry.clock())
+  private async viewOf(tx: Transaction, before: Issuer): Promise<IssuerView> {
+    const issuer = (await tx.issuers.withSeq(before.seq)) ?? before
+    return viewIssuer({ ...issuer, authorizations: await tx.grants.allOf(issuer.seq) }, tx.now)
+  }
+
+  private onIssuer(
+    did: string,
+    work: (tx: Transaction, issuer: Issuer) => Promise<void>,
+  ): Promise<IssuerView> {
+    return this.run(async (tx) => {
+      const issuer = await tx.issuer(did)
+      await work(tx, issuer)
+      return this.viewOf(tx, issuer)
+    })
+  }
+
+  private onGrant(work: Work<Subject>): Promise<GrantView> {
+    return this.run(async (tx) => viewSubject(await work(tx), tx.now))
+  }
+
+  private run<View extends { warnings?: Warning[] | undefined }>(work: Work<View>): Promise<View> {
+    return this.registry.change(this.admin.name, async (tx) => {
+      const view = await work(tx)
+      const { warnings } = tx.guard
+      return warnings.length > 0 ? { ...view, warnings } : view
+    })
   }
 }

@@ -1,12 +1,8 @@
 import DataLoader from 'dataloader'
-import { type Candidate, standingsFor } from '../rules/decision.js'
-import {
-  type CredentialName,
-  credentialName,
-  issuerKeys,
-  type Party,
-} from '../rules/identifiers.js'
+import { type Candidate, decide, findingOf } from '../rules/decision.js'
+import { credentialName, issuerKeys, type Party } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
+import type { Task } from '../rules/model.js'
 import {
   type Finding,
   hasWildcard,
@@ -14,13 +10,14 @@ import {
   type Question,
   type TrustSource,
 } from '../rules/questions.js'
-import type { Change } from '../rules/timeline.js'
+import type { Change, Withdrawal } from '../rules/withdrawals.js'
 import type { Database } from '../storage/database.js'
-import { indexKey } from './rows.js'
+import { readNamespace } from './history/namespace.js'
+import { indexKey, withdrawalsFrom } from './rows.js'
 import { Expansion } from './wildcards.js'
 
 const COLUMNS = ['credential_id', 'schema_id', 'format', 'task', 'changed_at', 'changed_seq', 'did']
-const JSON_COLUMNS = ['aliases', 'changes']
+const JSON_COLUMNS = ['aliases', 'changes', 'withdrawals']
 
 /** Up to 100 queries of up to this many items share a statement, which keeps each one short. */
 const MAX_BATCHED_ITEMS = 20
@@ -30,23 +27,33 @@ type Row = [
   credentialId: string,
   schemaId: string | null,
   format: string,
-  task: string,
+  task: Task,
   changedAt: number,
   changedSeq: number,
   did: string,
   aliases: string[],
   changes: Change[],
+  withdrawals: Withdrawal[],
 ]
 
-type Held = Candidate & Party & { task: string }
+type Held = Candidate & Party
 
 interface Wanted {
   issuer: string
-  name: CredentialName | undefined
+  credentialId: string
+}
+
+interface Found {
+  held: Held[][]
+  namespace: string | undefined
+}
+
+function qualified(column: string): string {
+  return `${column === 'did' || column === 'aliases' ? 'i' : 'a'}.${column}`
 }
 
 function matching(column: string): string {
-  return `select asked.value ->> 0 as place, ${[...COLUMNS, ...JSON_COLUMNS].join()}
+  return `select asked.value ->> 0 as place, ${[...COLUMNS, ...JSON_COLUMNS].map(qualified).join()}
     from asked cross join identifiers k cross join authorizations a cross join issuers i
     where k.key = asked.value ->> 1 and a.${column} = asked.value ->> 2
       and a.issuer_seq = k.issuer_seq and i.seq = k.issuer_seq`
@@ -56,10 +63,7 @@ function matching(column: string): string {
 export class Answers implements TrustSource {
   private readonly lookUp: (asked: unknown[]) => Promise<Row[]>
 
-  constructor(
-    private readonly database: Database,
-    private readonly namespace: string | undefined,
-  ) {
+  constructor(private readonly database: Database) {
     const select = `${matching('credential_key')} union all ${matching('schema_key')}`
     this.lookUp = database.prepare(select, ['place', ...COLUMNS], JSON_COLUMNS)
   }
@@ -68,20 +72,22 @@ export class Answers implements TrustSource {
    * Joins the small queries of one turn of the event loop. Each look-up still begins after it was
    * asked for, so it sees every change acknowledged before then.
    */
-  private readonly batches = new DataLoader<Wanted[], Held[][]>(
+  private readonly batches = new DataLoader<Wanted[], Found>(
     async (queries) => {
-      const held = await this.candidatesFor(queries.flat())
-      return queries.map((items) => held.splice(0, items.length))
+      const { held, namespace } = await this.candidatesFor(queries.flat())
+      return queries.map((items) => ({ held: held.splice(0, items.length), namespace }))
     },
     { cache: false, maxBatchSize: 100, batchScheduleFn: (run) => setImmediate(run) },
   )
 
   /** One statement for a whole batch: one round trip, and one consistent view. */
-  private async candidatesFor(wanted: Wanted[]): Promise<Held[][]> {
+  private async candidatesFor(wanted: Wanted[]): Promise<Found> {
+    const namespace = await readNamespace(this.database.reader)
     const asked: string[][] = []
-    for (const [position, { issuer, name }] of wanted.entries()) {
+    for (const [position, { issuer, credentialId }] of wanted.entries()) {
+      const name = credentialName(credentialId)
       if (!name) continue
-      for (const key of issuerKeys(issuer, this.namespace))
+      for (const key of issuerKeys(issuer, namespace))
         asked.push([String(position), key, indexKey(name.key)])
     }
     const held = wanted.map((): Held[] => [])
@@ -97,6 +103,7 @@ export class Answers implements TrustSource {
         did,
         aliases,
         changes,
+        withdrawals,
       ] = row
       held[Number(position)]?.push({
         credentialId,
@@ -108,16 +115,18 @@ export class Answers implements TrustSource {
         did,
         aliases,
         changes,
+        withdrawals: withdrawalsFrom(withdrawals),
       })
     }
-    return held
+    return { held, namespace }
   }
 
   async find(questions: Question[], now: Instant): Promise<Finding[][]> {
     const findings = (await this.findExactly(questions, now)).map((finding) => [finding])
     if (!questions.some(hasWildcard)) return findings
 
-    const expansion = new Expansion(this.database, this.namespace, now, questions.length)
+    const namespace = await readNamespace(this.database.reader)
+    const expansion = new Expansion(this.database, namespace, now, questions.length)
     for (const [position, question] of questions.entries()) {
       if (hasWildcard(question)) findings[position] = await expansion.expand(question)
     }
@@ -126,25 +135,16 @@ export class Answers implements TrustSource {
 
   /** One finding for each question. `*` is an ordinary character here, and no stored id has one. */
   async findExactly(questions: Question[], now: Instant): Promise<Finding[]> {
-    const wanted = questions.map(({ issuer, credentialId }) => ({
-      issuer,
-      name: credentialName(credentialId),
-    }))
-    const held = await (wanted.length > MAX_BATCHED_ITEMS
-      ? this.candidatesFor(wanted)
-      : this.batches.load(wanted))
+    const { held, namespace } = await (questions.length > MAX_BATCHED_ITEMS
+      ? this.candidatesFor(questions)
+      : this.batches.load(questions))
 
     return questions.map((question, position) => {
-      const { issuer, credentialId, format, task, asOf } = question
-      const candidates = (held[position] ?? []).filter(
-        (each) => each.task === task && (format === undefined || each.format === format),
-      )
-      const [name, party] = [wanted[position]?.name, candidates[0]]
-      const best =
-        name && party && standingsFor(name, party, candidates, { now, asOf }, this.namespace)[0]
-      if (!best) return notFound(question)
-      const { status, date } = best.stretch
-      return { issuer, credentialId, format: best.authorization.format, status, date }
+      const authorizations = held[position] ?? []
+      const [party] = authorizations
+      if (!party) return notFound(question)
+      const record = { did: party.did, aliases: party.aliases, authorizations }
+      return findingOf(question, decide(record, question, now, namespace))
     })
   }
 }

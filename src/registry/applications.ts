@@ -23,6 +23,7 @@ import {
   reasonField,
 } from './inputs.js'
 import type { Registry } from './registry.js'
+import { warningsView } from './views.js'
 
 const MAX_WAITING = 1000
 export const APPLICATION_STATES = ['waiting', 'approved', 'rejected'] as const
@@ -38,6 +39,7 @@ export const approvalInput = z.strictObject({
   reason: reasonField.nullish(),
   validUntil: instantField.nullish(),
 })
+export type Approval = z.output<typeof approvalInput>
 export const rejectionInput = z.strictObject({ reason: reasonField })
 
 export const applicationView = applicationInput.extend({
@@ -48,6 +50,7 @@ export const applicationView = applicationInput.extend({
   controlProvenAt: z.string().nullable(),
   decidedAt: z.string().nullable(),
   reason: z.string().nullable(),
+  warnings: warningsView,
 })
 export type Application = z.output<typeof applicationView>
 
@@ -70,6 +73,18 @@ async function find(db: Db, column: 'id' | 'link_digest', value: string): Promis
   throw column === 'id'
     ? unknownSubject('application', value)
     : new RegistryError('unknown', 'unknown-application', 'no application is at this link')
+}
+
+/** A stranger's form never rewrites the details of an issuer that is already listed. */
+export async function grantAsApplied(
+  tx: Transaction,
+  application: Application,
+  input: Approval,
+): Promise<void> {
+  const { did, name, website, email, credentialId, schemaId, format, task } = application
+  const issuer =
+    (await tx.issuers.find(did)) ?? (await addIssuer(tx, { did, name, website, email }))
+  await grant(tx, issuer, { credentialId, schemaId, format, task, ...input })
 }
 
 /** Requests to be listed. One touches no issuer or authorization until it is approved. */
@@ -113,7 +128,11 @@ export class Applications {
   async submit(request: z.output<typeof applicationInput>, registryDid: string): Promise<string> {
     await this.requireOpen()
     const known = await this.registry.directory.findIssuer(request.did)
-    checkCredential(known ?? { did: request.did, aliases: [] }, request, this.registry.namespace)
+    checkCredential(
+      known ?? { did: request.did, aliases: [] },
+      request,
+      await this.registry.directory.namespace(),
+    )
     if ((await this.countWaiting()) >= MAX_WAITING) {
       const message = 'too many applications are waiting; try again another day'
       throw new RegistryError('too-many', 'rate-limited', message, { retryAfterSeconds: 86_400 })
@@ -170,16 +189,14 @@ export class Applications {
     return { ...page, items: page.items.map(applicationFrom) }
   }
 
-  approve(actor: string, id: string, input: z.output<typeof approvalInput>): Promise<Application> {
-    return this.registry.change(actor, async (tx) => {
+  approve(actor: string, id: string, input: Approval): Promise<Application> {
+    const work = async (tx: Transaction): Promise<Application> => {
       const application = await this.decide(tx, id, 'approved', input.reason)
-      const { did, name, website, email, credentialId, schemaId, format, task } = application
-      // A stranger's form never rewrites the details of an issuer that is already listed.
-      const issuer =
-        (await tx.known.issuer(did)) ?? (await addIssuer(tx, { did, name, website, email }))
-      await grant(tx, issuer, { credentialId, schemaId, format, task, ...input })
-      return application
-    })
+      await grantAsApplied(tx, application, input)
+      const { warnings } = tx.guard
+      return warnings.length > 0 ? { ...application, warnings } : application
+    }
+    return this.registry.change(actor, work, 'application')
   }
 
   reject(actor: string, id: string, reason: string): Promise<Application> {

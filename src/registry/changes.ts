@@ -1,32 +1,21 @@
 import { isDeepStrictEqual } from 'node:util'
 import { invalidField, quote, RegistryError } from '../rules/errors.js'
+import { formatKey } from '../rules/formats.js'
 import { credentialName, isKnownAs, publisherOf } from '../rules/identifiers.js'
 import { type Instant, iso, isoOrNull } from '../rules/instants.js'
 import type { Issuer, Subject } from '../rules/model.js'
-import {
-  type Change,
-  covers,
-  presentOf,
-  stretchAt,
-  termOf,
-  termsOf,
-  timelineOf,
-  withdrawalsOf,
-} from '../rules/timeline.js'
+import { presentOf, termsOf } from '../rules/timeline.js'
+import { inForce, withdrawalsCovering } from '../rules/withdrawals.js'
 import type { Draft, Transaction } from './history/transaction.js'
 import type {
-  ChangeInput,
   GrantInput,
   IssuerInput,
   IssuerPatch,
   RecognitionInput,
   RenewalInput,
 } from './inputs.js'
-import { authorizationFrom, selectAuthorizations } from './rows.js'
 
-// The changes an admin can ask for, and the rules each must pass.
-
-export type Withdrawal = 'revoked' | 'terminated'
+// The changes that add trust, and the rules each must pass.
 
 export async function addIssuer(tx: Transaction, input: IssuerInput): Promise<Issuer> {
   const { did, name, website = null, email = null, aliases = [], reason } = input
@@ -49,10 +38,10 @@ export async function updateIssuer(
   issuer: Issuer,
   patch: IssuerPatch,
 ): Promise<void> {
-  const { seq, did, ...before } = issuer
-  const { name = before.name, website = before.website, email = before.email } = patch
-  const data = { name, website, email, aliases: patch.aliases ?? before.aliases }
-  if (isDeepStrictEqual(data, before)) return
+  const { did, name: oldName, website: oldSite, email: oldEmail, aliases: oldAliases } = issuer
+  const { name = oldName, website = oldSite, email = oldEmail, aliases = oldAliases } = patch
+  const data = { name, website, email, aliases }
+  if (isDeepStrictEqual(Object.values(data), [oldName, oldSite, oldEmail, oldAliases])) return
   await tx.record({ type: 'issuer.updated', issuer: did, reason: patch.reason, data })
 }
 
@@ -63,7 +52,7 @@ export function checkCredential(
   namespace: string | undefined,
 ): void {
   const kind = credentialName(credentialId)?.indy?.kind
-  if (schemaId && (format !== 'anoncreds' || kind === 'schema')) {
+  if (schemaId && (formatKey(format) !== 'anoncreds' || kind === 'schema')) {
     throw invalidField('schemaId', 'belongs only with an AnonCreds credential definition')
   }
   if (schemaId && credentialName(schemaId)?.indy?.kind === 'definition') {
@@ -98,9 +87,22 @@ function termDraft(
   return { subject: tx.newId(), effectiveAt: iso(validFrom ?? tx.now), reason }
 }
 
+/** Whether a withdrawal in force now would cover a new grant of this credential. */
+async function isUnderWithdrawal(
+  tx: Transaction,
+  issuer: Issuer,
+  input: GrantInput,
+): Promise<boolean> {
+  const wanted = { ...input, schemaId: input.schemaId ?? null, changes: [] }
+  const schemas = await tx.holdings(issuer, [wanted.schemaId])
+  return inForce(withdrawalsCovering(wanted, issuer.changes, schemas), tx.now) !== undefined
+}
+
+/** An editor's grant stands despite the withdrawals in force, and its event says so. */
 export async function grant(tx: Transaction, issuer: Issuer, input: GrantInput): Promise<Subject> {
   checkTerm(tx, input)
-  return recordGrant(tx, issuer, input)
+  const overrules = tx.guard.origin === 'editor' && (await isUnderWithdrawal(tx, issuer, input))
+  return recordGrant(tx, issuer, input, overrules ? { despite: 'withdrawal' } : {})
 }
 
 /** Also takes a term of no length, for a grant that is known only to have ended. */
@@ -108,10 +110,18 @@ export async function recordGrant(
   tx: Transaction,
   issuer: Issuer,
   input: GrantInput,
+  more: { despite?: string } = {},
 ): Promise<Subject> {
   checkCredential(issuer, input, tx.namespace)
   const { credentialId, schemaId = null, format, task } = input
-  const data = { credentialId, schemaId, format, task, validUntil: isoOrNull(input.validUntil) }
+  const data = {
+    credentialId,
+    schemaId,
+    format,
+    task,
+    validUntil: isoOrNull(input.validUntil),
+    ...more,
+  }
   const draft = termDraft(tx, input)
   await tx.record({ type: 'authorization.granted', issuer: issuer.did, ...draft, data })
   return tx.subject('authorization', draft.subject)
@@ -126,83 +136,25 @@ export async function recognize(tx: Transaction, input: RecognitionInput): Promi
   return tx.subject('recognition', draft.subject)
 }
 
-/** Appends a change with no further check. */
-export async function recordChange(
-  tx: Transaction,
-  subject: Subject,
-  change: Change,
-  reason: string | null | undefined,
-): Promise<Subject> {
-  await tx.record({
-    type: `${subject.kind}.${change.type}`,
+/** The members that every event about a grant has. */
+export function draftAbout(tx: Transaction, subject: Subject, verb: string): Draft {
+  return {
+    type: `${subject.kind}.${verb}`,
     issuer: subject.kind === 'authorization' ? subject.issuerDid : null,
     subject: subject.id,
     recordedAt: iso(presentOf(subject, tx.now)),
-    effectiveAt: iso(change.at),
-    reason,
-    data: 'until' in change ? { validUntil: isoOrNull(change.until) } : {},
-  })
+  }
+}
+
+export async function recordRenewal(
+  tx: Transaction,
+  subject: Subject,
+  { at, until }: { at: Instant; until: Instant | null },
+  reason: string | null | undefined,
+): Promise<Subject> {
+  const data = { validUntil: isoOrNull(until) }
+  await tx.record({ ...draftAbout(tx, subject, 'renewed'), effectiveAt: iso(at), reason, data })
   return tx.subject(subject.kind, subject.id)
-}
-
-export function altersTimeline(subject: Subject, change: Change): boolean {
-  return !isDeepStrictEqual(timelineOf(subject.changes), timelineOf([...subject.changes, change]))
-}
-
-function withdrawalOf(
-  subject: Subject,
-  type: Withdrawal,
-  input: ChangeInput,
-  now: Instant,
-): Change {
-  return { type, at: input.effectiveAt ?? presentOf(subject, now) }
-}
-
-export async function withdraw(
-  tx: Transaction,
-  subject: Subject,
-  type: Withdrawal,
-  input: ChangeInput,
-): Promise<Subject> {
-  const change = withdrawalOf(subject, type, input, tx.now)
-  if (altersTimeline(subject, change)) return recordChange(tx, subject, change, input.reason)
-  const stretch = stretchAt(subject.changes, Math.max(change.at, termOf(subject.changes).from))
-  const message = `this ${subject.kind} is already ${stretch?.status}, with effect from ${isoOrNull(stretch?.date)}`
-  throw new RegistryError('conflict', `already-${stretch?.status}`, message)
-}
-
-/** Withdraws each of the issuer's authorizations that is not so withdrawn already. */
-export async function withdrawAll(
-  tx: Transaction,
-  issuer: Issuer,
-  type: Withdrawal,
-  input: ChangeInput,
-): Promise<void> {
-  const rows = await selectAuthorizations(tx.db).where('issuer_seq', '=', issuer.seq).execute()
-  await tx.known.loadSubjects(rows.map((row) => row.id))
-  for (const subject of rows.map(authorizationFrom)) {
-    const change = withdrawalOf(subject, type, input, tx.now)
-    if (altersTimeline(subject, change)) await recordChange(tx, subject, change, input.reason)
-  }
-}
-
-export async function reinstate(
-  tx: Transaction,
-  subject: Subject,
-  input: ChangeInput,
-): Promise<Subject> {
-  const present = presentOf(subject, tx.now)
-  // With no time given, it lifts what is in force now, or else calls off the next withdrawal.
-  const open = withdrawalsOf(subject.changes).filter(
-    (each) => each.until > Math.max(present, each.from),
-  )
-  const at = input.effectiveAt ?? Math.max(present, Math.min(...open.map((each) => each.from)))
-  if (withdrawalsOf(subject.changes).some((each) => covers(each, at))) {
-    return recordChange(tx, subject, { type: 'reinstated', at }, input.reason)
-  }
-  const when = at === input.effectiveAt ? ` at ${iso(at)}` : ''
-  const message = `this ${subject.kind} is neither revoked nor terminated${when}, so there is nothing to reinstate`
-  throw new RegistryError('conflict', 'not-withdrawn', message)
 }
 
 export async function renew(
@@ -211,7 +163,7 @@ export async function renew(
   input: RenewalInput,
 ): Promise<Subject> {
   const at = presentOf(subject, tx.now)
-  const withdrawal = withdrawalsOf(subject.changes).find((each) => covers(each, at))
+  const withdrawal = inForce(subject.withdrawals, at)
   if (withdrawal) {
     const message = `this ${subject.kind} is ${withdrawal.status}, which a renewal does not lift; reinstate it first`
     throw new RegistryError('conflict', 'withdrawn', message)
@@ -220,5 +172,5 @@ export async function renew(
   if (input.validUntil !== null && input.validUntil <= earliest) {
     throw invalidField('validUntil', `must be after ${iso(earliest)}`)
   }
-  return recordChange(tx, subject, { type: 'renewed', at, until: input.validUntil }, input.reason)
+  return recordRenewal(tx, subject, { at, until: input.validUntil }, input.reason)
 }

@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises'
-import { sql } from 'kysely'
+import { type RawBuilder, sql } from 'kysely'
 import { unknownIssuer, unknownSubject } from '../rules/errors.js'
 import { issuerKeys } from '../rules/identifiers.js'
 import type { Clock } from '../rules/instants.js'
@@ -13,6 +13,8 @@ import {
 import type { Status } from '../rules/timeline.js'
 import type { Database, Db } from '../storage/database.js'
 import { eventFrom, type RegistryEvent } from './history/events.js'
+import { IssuerSet } from './history/issuer-set.js'
+import { readNamespace } from './history/namespace.js'
 import type { PageInput } from './inputs.js'
 import {
   authorizationFrom,
@@ -38,12 +40,14 @@ export async function findIssuer(
 ): Promise<Issuer | undefined> {
   const keys = issuerKeys(identifier, namespace)
   if (keys.length === 0) return undefined
-  const row = await db
+  const rows = await db
     .selectFrom('identifiers')
     .innerJoin('issuers', 'issuers.seq', 'identifiers.issuer_seq')
     .selectAll('issuers')
     .where('key', 'in', keys)
-    .executeTakeFirst()
+    .orderBy('seq')
+    .execute()
+  const row = rows.find((each) => each.did === identifier) ?? rows[0]
   return row && issuerFrom(row)
 }
 
@@ -68,14 +72,23 @@ export class Directory {
 
   constructor(
     private readonly database: Database,
-    private readonly namespace: string | undefined,
     private readonly clock: Clock,
   ) {
     this.db = database.reader
   }
 
-  findIssuer(identifier: string): Promise<Issuer | undefined> {
-    return findIssuer(this.db, identifier, this.namespace)
+  namespace(): Promise<string | undefined> {
+    return readNamespace(this.db)
+  }
+
+  async findIssuer(identifier: string): Promise<Issuer | undefined> {
+    return findIssuer(this.db, identifier, await this.namespace())
+  }
+
+  /** The issuers that an identifier could be mistaken for. */
+  async nearTwinsOf(identifier: string): Promise<Issuer[]> {
+    const settings = { namespace: await this.namespace() }
+    return new IssuerSet(this.database, this.db, settings).nearTwinsOf(identifier)
   }
 
   async entry(identifier: string): Promise<Entry> {
@@ -91,7 +104,7 @@ export class Directory {
     return authorizationFrom(row)
   }
 
-  /** By name. `q` is part of a name, DID or alias; `status` is that of any one authorization. */
+  /** By name. `q` is part of a name, DID or alias; `status` is its own or any one authorization's. */
   async entries({ q, status, limit, cursor }: IssuerFilter): Promise<Page<Entry>> {
     let query = this.db.selectFrom('issuers').selectAll()
     if (cursor !== undefined) {
@@ -108,9 +121,12 @@ export class Directory {
     }
     if (status) {
       const now = this.clock()
-      query =
-        query.where(sql<boolean>`exists (select 1 from stretches where issuer_seq = issuers.seq
-        and status = ${status} and starts_at <= ${now} and ends_at > ${now})`)
+      const holds = sql`status = ${status} and starts_at <= ${now} and ends_at > ${now}`
+      const has = (column: string): RawBuilder<boolean> =>
+        sql`exists (select 1 from stretches where ${sql.ref(column)} = issuers.seq and ${holds})`
+      query = query.where(
+        sql<boolean>`(${has('issuer_seq')} or (changes <> '[]' and ${has('subject_seq')}))`,
+      )
     }
     const rows = await query
       .orderBy('sort_name')
@@ -164,8 +180,8 @@ export class Directory {
     return [...entries.values()]
   }
 
-  recognitionsOf(entityId: string): Promise<Recognition[]> {
-    return recognitionsOf(this.db, entityId, this.namespace)
+  async recognitionsOf(entityId: string): Promise<Recognition[]> {
+    return recognitionsOf(this.db, entityId, await this.namespace())
   }
 
   async recognitions({ limit, cursor = 0 }: PageInput): Promise<Page<Recognition>> {
@@ -183,9 +199,9 @@ export class Directory {
     const { issuer, order, limit, cursor } = filter
     let query = this.db.selectFrom('events').selectAll()
     if (issuer !== undefined) {
-      const found = await this.findIssuer(issuer)
-      if (!found) throw unknownIssuer(issuer)
-      query = query.where('issuer', '=', found.did)
+      // One entered in error is no longer listed, but its events are kept.
+      query = query.where('issuer', '=', (await this.findIssuer(issuer))?.did ?? issuer)
+      if (!(await query.limit(1).executeTakeFirst())) throw unknownIssuer(issuer)
     }
     if (cursor !== undefined) query = query.where('seq', order === 'asc' ? '>' : '<', cursor)
     const rows = await query

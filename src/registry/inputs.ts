@@ -1,7 +1,8 @@
 import { z } from 'zod'
+import { formatName } from '../rules/formats.js'
 import { credentialName, issuerKey, MAX_IDENTIFIER_LENGTH } from '../rules/identifiers.js'
 import { parseDateOrInstant } from '../rules/instants.js'
-import { formatName, TASKS } from '../rules/model.js'
+import { TASKS } from '../rules/model.js'
 
 function text(maximum: number): z.ZodString {
   return z
@@ -108,6 +109,8 @@ export const changeInput = z.strictObject({
   reason: reasonField.nullish(),
   effectiveAt: instantField.nullish(),
 })
+
+export const voidInput = z.strictObject({ reason: reasonField })
 
 export const renewalInput = z.strictObject({
   validUntil: instantField.nullable().describe('The new end, or null for none'),

@@ -6,14 +6,15 @@ import type { Subject } from '../rules/model.js'
 import { presentOf, type Stretch, stretchAt } from '../rules/timeline.js'
 import { type Database, type Db, readMeta, writeMeta } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
-import type { Revision } from './history/working-set.js'
+import type { Revision } from './history/grant-set.js'
 import { authorizationFrom, recognitionFrom, selectAuthorizations } from './rows.js'
-import { viewSubject } from './views.js'
+import { viewSubject, viewVoided } from './views.js'
 
 interface Transition {
   subject: Subject
   at: Instant
   before: Stretch | undefined
+  isVoided?: boolean
 }
 
 /** Stretches that the clock has reached and webhooks have not been told of, oldest first. */
@@ -41,9 +42,11 @@ export class Outbox {
   ) {}
 
   readonly announce = async (revisions: Revision[]): Promise<void> => {
-    const transitions = revisions.map(({ before, after }) => {
-      const at = presentOf(after, this.now)
-      return { subject: after, at, before: before && stretchAt(before.changes, at) }
+    const transitions = revisions.flatMap(({ before, after }): Transition[] => {
+      const subject = after ?? before
+      if (!subject) return []
+      const at = presentOf(subject, this.now)
+      return [{ subject, at, before: before && stretchAt(before, at), isVoided: !after }]
     })
     await this.queue(transitions)
   }
@@ -64,7 +67,7 @@ export class Outbox {
       const transitions: Transition[] = []
       for (const { subject_seq: seq, starts_at: at } of due) {
         const subject = subjects.get(seq)
-        if (subject) transitions.push({ subject, at, before: stretchAt(subject.changes, at - 1) })
+        if (subject) transitions.push({ subject, at, before: stretchAt(subject, at - 1) })
         const stretch = db.updateTable('stretches').set({ pending: 0 })
         await stretch.where('subject_seq', '=', seq).where('starts_at', '=', at).execute()
       }
@@ -73,14 +76,17 @@ export class Outbox {
   }
 
   private async queue(transitions: Transition[]): Promise<void> {
+    if (transitions.length === 0) return
     const webhooks = await this.db.selectFrom('webhooks').select('id').execute()
     if (webhooks.length === 0) return
     let seq = Number((await readMeta(this.db, 'deliveries')) ?? 0)
     const rows: Tables['deliveries'][] = []
-    for (const { subject, at, before } of transitions) {
-      const after = stretchAt(subject.changes, at)
+    for (const { subject, at, before, isVoided } of transitions) {
+      const after = isVoided ? undefined : stretchAt(subject, at)
       if (after?.status === before?.status && after?.date === before?.date) continue
-      const view = viewSubject({ ...subject, changedAt: at }, at)
+      const view = isVoided
+        ? viewVoided(subject, at)
+        : viewSubject({ ...subject, changedAt: at }, at)
       const type = `${subject.kind}.${view.status}`
       for (const webhook of webhooks) {
         const data = { ...view, previousStatus: before?.status ?? 'not-found', sequence: ++seq }

@@ -1,9 +1,11 @@
 import { hash } from 'node:crypto'
 import type { SelectQueryBuilder } from 'kysely'
-import { credentialName, issuerKey } from '../rules/identifiers.js'
+import { credentialName, issuerKey, type Party } from '../rules/identifiers.js'
 import { EARLIEST, type Instant, LATEST } from '../rules/instants.js'
 import type { Authorization, Issuer, Recognition, Subject } from '../rules/model.js'
+import { nearKey } from '../rules/near-twins.js'
 import { presentOf, timelineOf } from '../rules/timeline.js'
+import { type Withdrawal, withdrawalsOf } from '../rules/withdrawals.js'
 import type { Db } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 
@@ -25,23 +27,46 @@ export function searchForm(text: string): string {
   return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()
 }
 
-export function issuerRow({ aliases, ...issuer }: Issuer): Tables['issuers'] {
+export function issuerRow(issuer: Issuer): Tables['issuers'] {
+  const { seq, did, name, website, email, aliases } = issuer
   return {
-    ...issuer,
+    seq,
+    did,
+    name,
+    website,
+    email,
     aliases: JSON.stringify(aliases),
-    search_text: searchForm([issuer.name, issuer.did, ...aliases].join('\n')),
-    sort_name: searchForm(issuer.name).slice(0, 200).toWellFormed(),
+    search_text: searchForm([name, did, ...aliases].join('\n')),
+    sort_name: searchForm(name).slice(0, 200).toWellFormed(),
+    changes: JSON.stringify(issuer.changes),
+    changed_at: issuer.changedAt,
+    voided: JSON.stringify(issuer.voided),
   }
 }
 
+export function keysOf({ did, aliases }: Party): string[] {
+  return [...new Set([did, ...aliases].map((each) => issuerKey(each) ?? each))]
+}
+
 export function identifierRows(issuer: Issuer): Tables['identifiers'][] {
-  const keys = new Set([issuer.did, ...issuer.aliases].map((each) => issuerKey(each) ?? each))
-  return [...keys].map((key) => ({ key, issuer_seq: issuer.seq }))
+  return keysOf(issuer).map((key) => {
+    const near = nearKey(key)
+    return { key, issuer_seq: issuer.seq, near_key: near === key ? null : near }
+  })
 }
 
 export function issuerFrom(row: Tables['issuers']): Issuer {
-  const { seq, did, name, website, email } = row
-  return { seq, did, name, website, email, aliases: JSON.parse(row.aliases) }
+  const { seq, did, name, website, email, changed_at: changedAt } = row
+  const [aliases, changes, voided] = [row.aliases, row.changes, row.voided].map((it) =>
+    JSON.parse(it),
+  )
+  return { seq, did, name, website, email, aliases, changes, changedAt, voided }
+}
+
+/** JSON has no Infinity, and stores it as null. */
+export function withdrawalsFrom(stored: Withdrawal[]): Withdrawal[] {
+  for (const each of stored) each.until ??= Infinity
+  return stored
 }
 
 type GrantColumns = Pick<
@@ -70,6 +95,7 @@ export function authorizationRow(authorization: Authorization): Tables['authoriz
     schema_key: schemaId === null ? null : credentialIndexKey(schemaId),
     format,
     task,
+    withdrawals: JSON.stringify(authorization.withdrawals),
   })
 }
 
@@ -97,6 +123,7 @@ export function authorizationFrom(row: Tables['authorizations'] & { did: string 
     format: row.format,
     task: row.task,
     changes: JSON.parse(row.changes),
+    withdrawals: withdrawalsFrom(JSON.parse(row.withdrawals)),
     changedAt: row.changed_at,
     changedSeq: row.changed_seq,
   }
@@ -110,6 +137,7 @@ export function recognitionRow(recognition: Recognition): Tables['recognitions']
 
 export function recognitionFrom(row: Tables['recognitions']): Recognition {
   const { seq, id, action, resource } = row
+  const changes = JSON.parse(row.changes)
   return {
     kind: 'recognition',
     seq,
@@ -117,7 +145,8 @@ export function recognitionFrom(row: Tables['recognitions']): Recognition {
     entityId: row.entity_id,
     action,
     resource,
-    changes: JSON.parse(row.changes),
+    changes,
+    withdrawals: withdrawalsOf(changes),
     changedAt: row.changed_at,
     changedSeq: row.changed_seq,
   }
@@ -125,7 +154,7 @@ export function recognitionFrom(row: Tables['recognitions']): Recognition {
 
 export function stretchRows(subject: Subject, now: Instant): Tables['stretches'][] {
   const present = presentOf(subject, now)
-  const timeline = timelineOf(subject.changes)
+  const timeline = timelineOf(subject)
   const begins = timeline[0]?.from ?? LATEST
   const wait = { status: 'not-found' as const, from: EARLIEST, until: begins }
   return (begins > subject.changedAt ? [wait, ...timeline] : timeline).map((stretch) => ({
@@ -136,4 +165,20 @@ export function stretchRows(subject: Subject, now: Instant): Tables['stretches']
     issuer_seq: subject.kind === 'authorization' ? subject.issuerSeq : null,
     pending: stretch.from > present ? 1 : 0,
   }))
+}
+
+/** The times that an issuer is withdrawn as a whole, so that the directory can filter by them. */
+export function issuerStretchRows({ seq, changes }: Issuer): Tables['stretches'][] {
+  if (changes.length === 0) return []
+  const always = { type: 'granted', seq, at: EARLIEST, until: null } as const
+  return timelineOf({ changes: [always], withdrawals: withdrawalsOf(changes) })
+    .filter((stretch) => stretch.status !== 'valid')
+    .map(({ status, from, until }) => ({
+      subject_seq: seq,
+      starts_at: from,
+      ends_at: Math.min(until, LATEST + 1),
+      status,
+      issuer_seq: null,
+      pending: 0,
+    }))
 }

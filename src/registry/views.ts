@@ -1,10 +1,29 @@
 import { z } from 'zod'
 import { type Instant, iso, isoOrNull } from '../rules/instants.js'
 import { type Authorization, type Recognition, type Subject, TASKS } from '../rules/model.js'
-import { nextStretch, STATUSES, stretchNow, termOf } from '../rules/timeline.js'
+import { nextStretch, presentOf, STATUSES, stretchNow, termOf } from '../rules/timeline.js'
+import { inForce, isOpen, type Withdrawal, withdrawalsOf } from '../rules/withdrawals.js'
 import type { Entry } from './directory.js'
 
 // Issuers and grants as the admin API and webhooks show them.
+
+export const warningsView = z
+  .array(z.object({ code: z.string(), message: z.string() }))
+  .optional()
+  .describe('In the reply to a change, if there are any')
+
+const withdrawalView = z.object({
+  status: z.enum(['revoked', 'terminated']),
+  from: z.string(),
+  through: z
+    .enum(['issuer', 'schema', 'twin'])
+    .optional()
+    .describe('What was withdrawn, if not this'),
+})
+const withdrawalsView = z
+  .array(withdrawalView)
+  .optional()
+  .describe('In force or still to come, if any')
 
 const standingView = z.object({
   id: z.string(),
@@ -16,6 +35,8 @@ const standingView = z.object({
     .object({ status: z.enum(STATUSES), at: z.string() })
     .optional()
     .describe('The next change of status that is scheduled'),
+  withdrawals: withdrawalsView,
+  warnings: warningsView,
 })
 
 export const authorizationView = standingView.extend({
@@ -38,12 +59,23 @@ export const issuerView = z.object({
   website: z.string().nullable(),
   email: z.string().nullable(),
   aliases: z.array(z.string()),
+  status: withdrawalView.shape.status.optional().describe('Only while it is withdrawn as a whole'),
+  statusDate: z.string().optional(),
+  withdrawals: withdrawalsView,
   authorizations: z.array(authorizationView),
+  warnings: warningsView,
 })
 
 export type AuthorizationView = z.output<typeof authorizationView>
 export type RecognitionView = z.output<typeof recognitionView>
 export type IssuerView = z.output<typeof issuerView>
+
+function viewWithdrawals(all: Withdrawal[], present: Instant): Pick<IssuerView, 'withdrawals'> {
+  const withdrawals = all
+    .filter((each) => isOpen(each, present))
+    .map(({ status, from, through }) => ({ status, from: iso(from), ...(through && { through }) }))
+  return withdrawals.length > 0 ? { withdrawals } : {}
+}
 
 function viewStanding(subject: Subject, now: Instant): z.output<typeof standingView> {
   const term = termOf(subject.changes)
@@ -56,6 +88,7 @@ function viewStanding(subject: Subject, now: Instant): z.output<typeof standingV
     status: stretch?.status ?? 'not-found',
     ...(stretch && { statusDate: iso(stretch.date) }),
     ...(next && { next: { status: next.status, at: iso(next.from) } }),
+    ...viewWithdrawals(subject.withdrawals, presentOf(subject, now)),
   }
 }
 
@@ -75,6 +108,20 @@ export function viewSubject(subject: Subject, now: Instant): AuthorizationView |
     : viewRecognition(subject, now)
 }
 
-export function viewIssuer({ seq, authorizations, ...issuer }: Entry, now: Instant): IssuerView {
-  return { ...issuer, authorizations: authorizations.map((each) => viewAuthorization(each, now)) }
+/** A grant that was entered in error, as it last stood but for its status. */
+export function viewVoided(subject: Subject, now: Instant): AuthorizationView | RecognitionView {
+  const { statusDate, next, withdrawals, ...view } = viewSubject(subject, now)
+  return { ...view, status: 'not-found' }
+}
+
+export function viewIssuer(entry: Entry, now: Instant): IssuerView {
+  const { did, name, website, email, aliases } = entry
+  const [withdrawals, present] = [withdrawalsOf(entry.changes), presentOf(entry, now)]
+  const current = inForce(withdrawals, present)
+  return {
+    ...{ did, name, website, email, aliases },
+    ...(current && { status: current.status, statusDate: iso(current.from) }),
+    ...viewWithdrawals(withdrawals, present),
+    authorizations: entry.authorizations.map((each) => viewAuthorization(each, now)),
+  }
 }

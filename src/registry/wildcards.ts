@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
-import { type Standing, standingsFor, stretchOf } from '../rules/decision.js'
+import { type Decision, decide, findingOf, stretchOf } from '../rules/decision.js'
 import { RegistryError } from '../rules/errors.js'
+import { formatKey } from '../rules/formats.js'
 import {
   credentialName,
   matchesWildcard,
@@ -26,14 +27,14 @@ function heldFrom(row: Awaited<ReturnType<Selection['executeTakeFirstOrThrow']>>
   return { ...authorizationFrom(row), party: { did: row.did, aliases: JSON.parse(row.aliases) } }
 }
 
-/** For each issuer of a credential, the authorizations that speak for it, the deciding one first. */
-export async function* standingsByIssuer(
+/** The decision on each issuer that has something for a credential. */
+export async function* decisionsByIssuer(
   database: Database,
-  { credentialId, format, task, asOf }: Omit<Question, 'issuer'>,
+  question: Omit<Question, 'issuer'>,
   now: Instant,
   namespace: string | undefined,
-): AsyncGenerator<Standing<Held>[]> {
-  const name = credentialName(credentialId)
+): AsyncGenerator<Decision<Held> & { held: Held[] }> {
+  const name = credentialName(question.credentialId)
   if (!name) return
   const key = indexKey(name.key)
   for (let after = 0; ; await setImmediate()) {
@@ -59,12 +60,12 @@ export async function* standingsByIssuer(
       .where(database.among('issuer_seq', seqs))
       .execute()
     const byIssuer = new Map(seqs.map((seq): [number, Held[]] => [seq, []]))
-    for (const row of rows) {
-      if (row.task !== task || (format !== undefined && row.format !== format)) continue
-      byIssuer.get(row.issuer_seq)?.push(heldFrom(row))
-    }
-    for (const held of byIssuer.values()) {
-      yield held[0] ? standingsFor(name, held[0].party, held, { now, asOf }, namespace) : []
+    for (const row of rows) byIssuer.get(row.issuer_seq)?.push(heldFrom(row))
+    for (const authorizations of byIssuer.values()) {
+      const [first] = authorizations
+      if (!first) continue
+      const decision = decide({ ...first.party, authorizations }, question, now, namespace)
+      yield { ...decision, held: authorizations }
     }
     after = last
   }
@@ -118,12 +119,10 @@ export class Expansion {
 
   private async *issuers(question: Question): AsyncGenerator<Finding> {
     const { database, now, namespace } = this
-    for await (const [best] of standingsByIssuer(database, question, now, namespace)) {
+    for await (const decision of decisionsByIssuer(database, question, now, namespace)) {
       this.examine()
-      if (!best) continue
-      const { issuerDid: issuer, format } = best.authorization
-      const { status, date } = best.stretch
-      yield { issuer, credentialId: question.credentialId, format, status, date }
+      const issuer = decision.standings[0]?.authorization.issuerDid
+      if (issuer !== undefined) yield findingOf({ ...question, issuer }, decision)
     }
   }
 
@@ -137,14 +136,15 @@ export class Expansion {
       : this.ofIssuer(question.issuer)) {
       this.examine()
       const { credentialId, format, task, party } = held
-      if (task !== question.task || (question.format ?? format) !== format) continue
+      if (task !== question.task || formatKey(question.format ?? format) !== formatKey(format))
+        continue
       const stored = credentialName(credentialId)
       const matches =
         matchesWildcard(pattern, credentialId) ||
         (stored !== undefined &&
           matchesWildcard(name.key, stored.key) &&
           sameCredential(stored, { ...name, key: stored.key }, party, this.namespace))
-      const stretch = matches && stretchOf(held, { now: this.now, asOf: question.asOf })
+      const stretch = matches && stretchOf(held, this.now, question.asOf)
       if (!stretch) continue
       const issuer = anyIssuer ? party.did : question.issuer
       yield { issuer, credentialId, format, status: stretch.status, date: stretch.date }

@@ -1,58 +1,130 @@
-import { type CredentialName, credentialName, type Party, sameCredential } from './identifiers.js'
-import type { Instant } from './instants.js'
-import { presentOf, type Stretch, stretchAt, type Tracked } from './timeline.js'
+import { formatKey } from './formats.js'
+import { credentialName, type Party, sameCredential } from './identifiers.js'
+import { type Instant, iso } from './instants.js'
+import type { Credential } from './model.js'
+import type { Finding, Question } from './questions.js'
+import {
+  presentOf,
+  type Status,
+  type Stretch,
+  stretchAt,
+  type Tracked,
+  termOf,
+} from './timeline.js'
 
-/** What choosing among an issuer's authorizations needs to know of each. */
-export interface Candidate extends Tracked {
-  credentialId: string
-  schemaId: string | null
-  format: string
+/** What the decision needs to know of an authorization. */
+export interface Candidate extends Credential, Tracked {
   changedSeq: number
 }
 
-export interface Moment {
-  now: Instant
-  asOf?: Instant | undefined
+/** What is recorded of an issuer. Authorizations that cannot bear on a question may be left out. */
+export interface IssuerRecord<Held extends Candidate> extends Party {
+  authorizations: readonly Held[]
 }
 
-export function stretchOf(tracked: Tracked, { now, asOf }: Moment): Stretch | undefined {
-  return stretchAt(tracked.changes, asOf ?? presentOf(tracked, now))
-}
-
-export interface Standing<Held extends Candidate> {
+export interface Standing<Held> {
   authorization: Held
   stretch: Stretch
   /** Whether it names the credential itself, and not as its schema. */
   exact: boolean
 }
 
-/**
- * The issuer's authorizations that speak for a credential, the deciding one first: exact matches
- * shut out schema matches; then a valid one leads; then the latest change.
- */
-export function standingsFor<Held extends Candidate>(
-  asked: CredentialName,
-  issuer: Party,
-  candidates: readonly Held[],
-  moment: Moment,
-  namespace: string | undefined,
-): Standing<Held>[] {
-  const names = (id: string | null): boolean => {
-    const name = id === null ? undefined : credentialName(id)
-    return name !== undefined && sameCredential(asked, name, issuer, namespace)
-  }
-  const standings: Standing<Held>[] = []
-  for (const authorization of candidates) {
-    const exact = names(authorization.credentialId)
-    if (!exact && !names(authorization.schemaId)) continue
-    const stretch = stretchOf(authorization, moment)
-    if (stretch) standings.push({ authorization, stretch, exact })
-  }
-  if (standings.length < 2) return standings
+export interface Decision<Held> {
+  status: Status
+  date: Instant | undefined
+  /** The authorizations that speak for the credential, the deciding one first. */
+  standings: Standing<Held>[]
+  /** Why the status is `not-found`, as a clause. */
+  why?: string
+}
+
+export function stretchOf(tracked: Tracked, now: Instant, asOf?: Instant): Stretch | undefined {
+  return stretchAt(tracked, asOf ?? presentOf(tracked, now))
+}
+
+/** Exact matches shut out schema matches; then a valid one leads; then the latest change. */
+function ranked<Held extends Candidate>(standings: Standing<Held>[]): Standing<Held>[] {
   const exact = standings.filter((each) => each.exact)
   return (exact.length > 0 ? exact : standings).sort(
     (a, b) =>
       Number(b.stretch.status === 'valid') - Number(a.stretch.status === 'valid') ||
       b.authorization.changedSeq - a.authorization.changedSeq,
   )
+}
+
+/** Revoked in any format wins. Terminated or expired does not: that is how an issuer changes format. */
+function acrossFormats<Held extends Candidate>(standings: Standing<Held>[]): Standing<Held>[] {
+  const formatOf = (each: Standing<Held>): string => formatKey(each.authorization.format)
+  const byFormat = [...new Set(standings.map(formatOf))].map((format) =>
+    ranked(standings.filter((each) => formatOf(each) === format)),
+  )
+  return byFormat.find(([best]) => best?.stretch.status === 'revoked') ?? ranked(standings)
+}
+
+/** `near` name the credential, but in another format, for another task, or at a later time. */
+function whyNotFound(near: Candidate[], { format, task }: Omit<Question, 'issuer'>): string {
+  const forTask = near.filter((each) => each.task === task)
+  const waiting = forTask.filter(
+    (each) => formatKey(each.format) === formatKey(format ?? each.format),
+  )
+  if (waiting.length > 0) {
+    return `its authorization begins only at ${iso(Math.min(...waiting.map((each) => termOf(each.changes).from)))}`
+  }
+  if (forTask.length > 0) {
+    return `it has this credential only as ${[...new Set(forTask.map((each) => each.format))].join(', ')}`
+  }
+  return near[0]
+    ? `it has this credential only for ${near[0].task}`
+    : 'it has no authorization for this credential'
+}
+
+/** The one function that answers a question. Every view of the registry calls it. */
+export function decide<Held extends Candidate>(
+  issuer: IssuerRecord<Held>,
+  question: Omit<Question, 'issuer'>,
+  now: Instant,
+  namespace: string | undefined,
+): Decision<Held> {
+  const asked = credentialName(question.credentialId)
+  const format = question.format === undefined ? undefined : formatKey(question.format)
+  const names = (id: string | null): boolean => {
+    const name = id === null ? undefined : credentialName(id)
+    return (
+      asked !== undefined && name !== undefined && sameCredential(asked, name, issuer, namespace)
+    )
+  }
+  const speaking: Standing<Held>[] = []
+  const near: Held[] = []
+  for (const authorization of issuer.authorizations) {
+    const exact = names(authorization.credentialId)
+    if (!exact && !names(authorization.schemaId)) continue
+    const applies =
+      authorization.task === question.task &&
+      (format === undefined || formatKey(authorization.format) === format)
+    const stretch = applies && stretchOf(authorization, now, question.asOf)
+    if (stretch) speaking.push({ authorization, stretch, exact })
+    else near.push(authorization)
+  }
+  const standings = speaking.length > 1 ? acrossFormats(speaking) : speaking
+  const [best] = standings
+  return best
+    ? { status: best.stretch.status, date: best.stretch.date, standings }
+    : { status: 'not-found', date: undefined, standings, why: whyNotFound(near, question) }
+}
+
+export function findingOf(question: Question, decision: Decision<Candidate>): Finding {
+  const { status, date, why, standings } = decision
+  const format = standings[0]?.authorization.format ?? question.format
+  return { issuer: question.issuer, credentialId: question.credentialId, format, status, date, why }
+}
+
+/** Recognitions under two equal spellings hold only while neither is withdrawn. */
+export function decideRecognition(
+  recognitions: readonly Tracked[],
+  now: Instant,
+  asOf: Instant | undefined,
+): Stretch | undefined {
+  const stretches = recognitions.flatMap((each) => stretchOf(each, now, asOf) ?? [])
+  const order: Status[] = ['revoked', 'terminated', 'valid', 'expired']
+  return stretches.sort((a, b) => order.indexOf(a.status) - order.indexOf(b.status))[0]
 }

@@ -1,3 +1,5 @@
+import { shortPeerDid, shortPrismDid } from './long-form-dids.js'
+
 export const MAX_IDENTIFIER_LENGTH = 2048
 
 const INDY_ID = '[1-9A-HJ-NP-Za-km-z]{21,22}'
@@ -21,6 +23,13 @@ function withCanonicalWebHost(id: string): string {
     .replace(/%[0-9a-f]{2}/gi, (escaped) => escaped.toUpperCase())
 }
 
+function canonicalDid(did: string): string {
+  if (did.startsWith('did:ethr:')) return did.replace(/:0x[0-9a-f]+$/i, (hex) => hex.toLowerCase())
+  if (did.startsWith('did:peer:4')) return shortPeerDid(did) ?? did
+  if (did.startsWith('did:prism:')) return shortPrismDid(did) ?? did
+  return withCanonicalWebHost(did)
+}
+
 /** The key by which issuers are compared, or undefined if the text cannot name an issuer. */
 export function issuerKey(identifier: string): string | undefined {
   const text = identifier.trim()
@@ -33,7 +42,7 @@ export function issuerKey(identifier: string): string | undefined {
   const did = fragment < 0 ? text : text.slice(0, fragment)
   const bare = BARE_INDY_DID.exec(did)?.[1]
   if (bare) return bare
-  return DID.test(did) && !BROKEN_ESCAPE.test(did) ? withCanonicalWebHost(did) : undefined
+  return DID.test(did) && !BROKEN_ESCAPE.test(did) ? canonicalDid(did) : undefined
 }
 
 /**
@@ -66,16 +75,29 @@ export function credentialName(identifier: string): CredentialName | undefined {
     const [, id = '', marker, rest = ''] = legacy
     // ACA-Py lets a whole schema id stand in a definition's sequence number.
     const tail = marker === '2' ? rest : rest.replace(/^did:sov:/, '')
-    return indyName(id, marker === '2' ? 'schema' : 'definition', tail, undefined)
+    const kind = marker === '2' ? 'schema' : 'definition'
+    return indyName(id, kind, tail.replaceAll('%20', ' '), undefined)
   }
   const qualified = QUALIFIED_OBJECT.exec(text)
   if (qualified) {
-    const [, namespace, id = '', name, version, sequence, tag] = qualified
+    const [, namespace, id = '', name, version, sequence, tag = ''] = qualified
     return name === undefined
-      ? indyName(id, 'definition', `${sequence}:${tag}`, namespace)
-      : indyName(id, 'schema', `${name}:${version}`, namespace)
+      ? indyName(id, 'definition', `${sequence}:${percentDecoded(tag)}`, namespace)
+      : indyName(id, 'schema', `${percentDecoded(name)}:${version}`, namespace)
   }
   return { key: withCanonicalWebHost(text) }
+}
+
+/** An escape that is broken, or stands for something that no id may hold, stays as it is. */
+function percentDecoded(text: string): string {
+  return text.replace(/(?:%[0-9a-f]{2})+/gi, (escapes) => {
+    try {
+      const decoded = decodeURIComponent(escapes)
+      return UNPRINTABLE.test(decoded) ? escapes : decoded
+    } catch {
+      return escapes.replaceAll('%20', ' ')
+    }
+  })
 }
 
 function indyName(
@@ -84,7 +106,8 @@ function indyName(
   tail: string,
   namespace: string | undefined,
 ): CredentialName {
-  const key = `${id}:${kind === 'schema' ? '2' : '3:CL'}:${tail.replaceAll('%20', ' ')}`
+  const key =
+    kind === 'schema' ? `${id}:2:${tail}` : `${id}:3:CL:${tail.replace(/^0+(?=\d+:)/, '')}`
   return { key, indy: { kind, id, namespace } }
 }
 
@@ -96,6 +119,12 @@ export interface Party {
 export function isKnownAs(party: Party, identifier: string, namespace?: string): boolean {
   const keys = issuerKeys(identifier, namespace)
   return [party.did, ...party.aliases].some((own) => keys.includes(issuerKey(own) ?? ''))
+}
+
+/** Equal, or one alias or setting away from it. */
+export function mayBeSameCredential(a: CredentialName, b: CredentialName): boolean {
+  const [first, second] = [a.indy?.namespace, b.indy?.namespace]
+  return a.key === b.key && (first === undefined || second === undefined || first === second)
 }
 
 /**

@@ -1,17 +1,8 @@
 import type { Instant } from './instants.js'
-import type { Change } from './timeline.js'
+import type { Change, Withdrawal } from './withdrawals.js'
 
 export const TASKS = ['issuance', 'verification'] as const
 export type Task = (typeof TASKS)[number]
-
-/** In the order of their codes on the wire, 1 to 3. */
-export const FORMATS = ['anoncreds', 'json-ld', 'jwt'] as const
-
-/** A format's name, from its code or its name in any letter case. */
-export function formatName(text: string): string {
-  const name = text.trim().toLowerCase()
-  return (/^[1-3]$/.test(name) && FORMATS[Number(name) - 1]) || name
-}
 
 export interface Issuer {
   /** The number of the event that added it. */
@@ -21,6 +12,25 @@ export interface Issuer {
   website: string | null
   email: string | null
   aliases: string[]
+  /** Its withdrawals as a whole, and their reinstatements. */
+  changes: Change[]
+  /** When its latest event was recorded. */
+  changedAt: Instant
+  voided: VoidedGrant[]
+}
+
+/** What is kept of a grant entered in error, so that the file it came from cannot bring it back. */
+export interface VoidedGrant extends Credential {
+  /** Every start that a file or an export could have given it. */
+  starts: Instant[]
+}
+
+/** What an authorization is for. */
+export interface Credential {
+  credentialId: string
+  schemaId: string | null
+  format: string
+  task: Task
 }
 
 /** What authorizations and recognitions share. */
@@ -29,18 +39,16 @@ interface Grant {
   seq: number
   id: string
   changes: Change[]
+  /** All that cover it, its own or not. */
+  withdrawals: Withdrawal[]
   changedAt: Instant
   changedSeq: number
 }
 
-export interface Authorization extends Grant {
+export interface Authorization extends Grant, Credential {
   kind: 'authorization'
   issuerSeq: number
   issuerDid: string
-  credentialId: string
-  schemaId: string | null
-  format: string
-  task: Task
 }
 
 /** This registry's acceptance of another authority, as TRQP asks about it. */
@@ -63,4 +71,10 @@ export function pageOf<Row>(rows: Row[], limit: number, cursorOf: (row: Row) => 
   const items = rows.slice(0, limit)
   const last = items.at(-1)
   return { items, nextCursor: rows.length > limit && last ? String(cursorOf(last)) : null }
+}
+
+/** Something that did not stop a change, but that whoever made it should know. `code` is stable. */
+export interface Warning {
+  code: string
+  message: string
 }

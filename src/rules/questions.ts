@@ -17,6 +17,8 @@ export interface Finding {
   format: string | undefined
   status: Status
   date: Instant | undefined
+  /** Why the status is `not-found`, if the issuer has something near. */
+  why?: string | undefined
 }
 
 export const MAX_FINDINGS = 10_000

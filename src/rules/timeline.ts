@@ -1,4 +1,5 @@
 import type { Instant } from './instants.js'
+import { type Change, covers, inForce, type Span, type Withdrawal } from './withdrawals.js'
 
 /** In the order of their codes on the wire, 1 to 5. */
 export const STATUSES = ['not-found', 'valid', 'expired', 'terminated', 'revoked'] as const
@@ -9,15 +10,6 @@ export function statusName(text: string): Status | undefined {
   return STATUSES.find((name, index) => text === name || text === String(index + 1))
 }
 
-export function isWithdrawn(status: string | undefined): status is 'revoked' | 'terminated' {
-  return status === 'revoked' || status === 'terminated'
-}
-
-/** One event of an authorization or a recognition, cut down to what decides a status. */
-export type Change =
-  | { type: 'granted' | 'renewed'; at: Instant; until: Instant | null }
-  | { type: 'revoked' | 'terminated' | 'reinstated'; at: Instant }
-
 /** A status that holds from `from` (inclusive) to `until` (exclusive), with its `status_date`. */
 export interface Stretch {
   status: Exclude<Status, 'not-found'>
@@ -26,20 +18,14 @@ export interface Stretch {
   date: Instant
 }
 
-/** Anything whose status is kept as a list of changes, in the order they were recorded. */
+/** A grant, as far as its status goes. */
 export interface Tracked {
+  /** Its own, in the order they were recorded. */
   changes: readonly Change[]
-  /** When the last change was recorded. */
+  /** From `withdrawalsCovering`. */
+  withdrawals: readonly Withdrawal[]
+  /** When the last change that bears on it was recorded. */
   changedAt: Instant
-}
-
-interface Span {
-  from: Instant
-  until: Instant
-}
-
-interface Withdrawal extends Span {
-  status: 'revoked' | 'terminated'
 }
 
 /** The periods granted, whether or not they were withdrawn. */
@@ -56,45 +42,20 @@ export function termsOf(changes: readonly Change[]): Span[] {
   return terms
 }
 
-/**
- * A reinstatement ends only the withdrawals recorded before it. Sorting by effective time instead
- * would let an old reinstatement lift a revocation that was backdated past it.
- */
-export function withdrawalsOf(changes: readonly Change[]): Withdrawal[] {
-  const withdrawals: Withdrawal[] = []
-  for (const { type, at } of changes) {
-    if (isWithdrawn(type)) {
-      withdrawals.push({ status: type, from: at, until: Infinity })
-    } else if (type === 'reinstated') {
-      for (const withdrawal of withdrawals) if (covers(withdrawal, at)) withdrawal.until = at
-    }
-  }
-  return withdrawals
-}
-
-export function covers(span: Span, at: Instant): boolean {
-  return span.from <= at && at < span.until
-}
-
-const WEIGHTIEST_FIRST = ['revoked', 'terminated'] as const
-
 function standingFrom(
   at: Instant,
   terms: Span[],
-  withdrawals: Withdrawal[],
+  withdrawals: readonly Withdrawal[],
 ): Pick<Stretch, 'status' | 'date'> {
-  for (const status of withdrawals.length > 0 ? WEIGHTIEST_FIRST : []) {
-    const inForce = withdrawals.filter((each) => each.status === status && covers(each, at))
-    if (inForce.length > 0) return { status, date: Math.min(...inForce.map((each) => each.from)) }
-  }
+  const withdrawal = inForce(withdrawals, at)
+  if (withdrawal) return { status: withdrawal.status, date: withdrawal.from }
   const until = terms.findLast((term) => term.from <= at)?.until ?? at
   return at < until ? { status: 'valid', date: at } : { status: 'expired', date: until }
 }
 
-/** The one function that decides a status: every stretch from the grant on, without gaps. */
-export function timelineOf(changes: readonly Change[]): Stretch[] {
+/** Every stretch from the grant on, without gaps. */
+export function timelineOf({ changes, withdrawals }: Omit<Tracked, 'changedAt'>): Stretch[] {
   const terms = termsOf(changes)
-  const withdrawals = withdrawalsOf(changes)
   const begins = terms[0]?.from ?? Infinity
   const turns: Instant[] = []
   for (const span of terms) turns.push(span.from, span.until)
@@ -113,24 +74,29 @@ export function timelineOf(changes: readonly Change[]): Stretch[] {
 }
 
 /** Undefined means `not-found`: it has not begun. */
-export function stretchAt(changes: readonly Change[], at: Instant): Stretch | undefined {
-  return timelineOf(changes).find((stretch) => covers(stretch, at))
+export function stretchAt(tracked: Omit<Tracked, 'changedAt'>, at: Instant): Stretch | undefined {
+  return timelineOf(tracked).find((stretch) => covers(stretch, at))
 }
 
 /**
  * The present is never earlier than the last change. Without this, an instance whose clock is
  * behind would go on answering "valid" after another had acknowledged a revocation.
  */
-export function presentOf(tracked: Tracked, now: Instant): Instant {
+export function presentOf(tracked: Pick<Tracked, 'changedAt'>, now: Instant): Instant {
   return Math.max(now, tracked.changedAt)
 }
 
 export function stretchNow(tracked: Tracked, now: Instant): Stretch | undefined {
-  return stretchAt(tracked.changes, presentOf(tracked, now))
+  return stretchAt(tracked, presentOf(tracked, now))
 }
 
 export function nextStretch(tracked: Tracked, now: Instant): Stretch | undefined {
-  return timelineOf(tracked.changes).find(({ from }) => from > presentOf(tracked, now))
+  return timelineOf(tracked).find(({ from }) => from > presentOf(tracked, now))
+}
+
+/** False for a grant that was listed only once it had ended, or to carry a withdrawal. */
+export function wasEverGranted(changes: readonly Change[]): boolean {
+  return termsOf(changes).some((term) => term.from < term.until)
 }
 
 /** The start of the grant, and its end as last renewed. */

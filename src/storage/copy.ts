@@ -9,7 +9,8 @@ const PRIMARY_KEYS: { [Table in keyof Tables]: (keyof Tables[Table] & string)[] 
   meta: ['name'],
   events: ['seq'],
   issuers: ['seq'],
-  identifiers: ['key'],
+  identifiers: ['key', 'issuer_seq'],
+  former_identifiers: ['key'],
   authorizations: ['seq'],
   recognitions: ['seq'],
   stretches: ['subject_seq', 'starts_at'],
@@ -56,7 +57,11 @@ export function copyDatabase(source: Database, target: Database): Promise<number
     }
     await to.deleteFrom('meta').execute()
     let count = 0
-    for (const table of Object.keys(PRIMARY_KEYS).filter(isTable)) {
+    // A source that no later release has served yet lacks the tables that those added.
+    const present = (await from.introspection.getTables()).filter(
+      (it) => it.schema === source.schema,
+    )
+    for (const table of present.map((it) => it.name).filter(isTable)) {
       for await (const rows of rowPages(from, table)) {
         await target.insertMany(to, table, rows)
         count += rows.length

@@ -2,6 +2,7 @@ import { type Migration, Migrator, sql } from 'kysely'
 import * as registry from '../../migrations/0001-registry.js'
 import * as operations from '../../migrations/0002-operations.js'
 import * as webhookState from '../../migrations/0003-webhook-state.js'
+import * as withdrawals from '../../migrations/0004-withdrawals.js'
 import { RegistryError } from '../rules/errors.js'
 import type { Database, Db } from './database.js'
 
@@ -9,6 +10,7 @@ const MIGRATIONS: Record<string, Migration> = {
   '0001-registry': registry,
   '0002-operations': operations,
   '0003-webhook-state': webhookState,
+  '0004-withdrawals': withdrawals,
 }
 
 async function appliedMigrations(db: Db, schema: string | undefined): Promise<string[]> {

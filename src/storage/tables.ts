@@ -27,7 +27,7 @@ export interface Tables {
     hash: string
   }
 
-  // The next five follow from `events`, and are written in the same transaction.
+  // The next six follow from `events`, and are written in the same transaction.
   issuers: {
     seq: number
     did: string
@@ -37,8 +37,14 @@ export interface Tables {
     aliases: string
     search_text: string
     sort_name: string
+    changes: string
+    changed_at: number
+    voided: string
   }
-  identifiers: { key: string; issuer_seq: number }
+  /** `near_key` is null where it would be the key itself. */
+  identifiers: { key: string; issuer_seq: number; near_key: string | null }
+  /** Aliases that were removed, and the identifiers of issuers entered in error. */
+  former_identifiers: { key: string; issuer_seq: number }
   authorizations: GrantColumns & {
     issuer_seq: number
     credential_id: string
@@ -47,6 +53,7 @@ export interface Tables {
     schema_key: string | null
     format: string
     task: Task
+    withdrawals: string
   }
   recognitions: GrantColumns & {
     entity_id: string

@@ -5,14 +5,8 @@ import { eventFrom, readHead } from '../registry/history/events.js'
 import { signHead } from '../registry/history/signed-head.js'
 import type { Registry } from '../registry/registry.js'
 import { type Instant, iso } from '../rules/instants.js'
-import {
-  covers,
-  isWithdrawn,
-  presentOf,
-  type Tracked,
-  termOf,
-  timelineOf,
-} from '../rules/timeline.js'
+import { presentOf, type Tracked, termOf, timelineOf } from '../rules/timeline.js'
+import { covers, isWithdrawn } from '../rules/withdrawals.js'
 import { rowPages } from '../storage/copy.js'
 import type { Db } from '../storage/database.js'
 import { guardFormula } from './columns.js'
@@ -25,7 +19,7 @@ import { type Cells, COLUMNS } from './listing.js'
  */
 export function standingCells(tracked: Tracked, now: Instant): Cells {
   const present = presentOf(tracked, now)
-  const timeline = timelineOf(tracked.changes)
+  const timeline = timelineOf(tracked)
   const current = timeline.find((stretch) => covers(stretch, present))
   const shown = current ?? timeline[0]
   const valid = timeline.findLast(

@@ -1,16 +1,20 @@
 import { setImmediate } from 'node:timers/promises'
 import { z } from 'zod'
-import { ChainCheck } from '../registry/history/audit.js'
+import { ChainCheck } from '../registry/history/chain-check.js'
+import { detailsIn, isEcho } from '../registry/history/event-data.js'
 import {
   canonicalBody,
   eventFrom,
   type Head,
   type RegistryEvent,
 } from '../registry/history/events.js'
+import { Overruled } from '../registry/history/guard.js'
 import { type SignedHead, signedHead } from '../registry/history/signed-head.js'
 import type { Transaction } from '../registry/history/transaction.js'
 import { line, reasonField } from '../registry/inputs.js'
+import { recordNamespace } from '../registry/registry.js'
 import { parseFields, RegistryError } from '../rules/errors.js'
+import { isKnownAs } from '../rules/identifiers.js'
 import { iso, parseInstant } from '../rules/instants.js'
 import { isObject } from '../rules/json.js'
 import type { Database } from '../storage/database.js'
@@ -91,6 +95,26 @@ async function storedAlike(
   return new Set(rows.map((row) => canonicalBody(eventFrom(row))))
 }
 
+/** Each event was possible in its own history, so what is unknown here was skipped or voided here. */
+function isToBeSkipped(error: RegistryError): boolean {
+  return error instanceof Overruled || error.fault === 'unknown'
+}
+
+/** An edit sets all of an issuer's details, so an old one would undo those made here since. */
+async function refuseOlderEdit(tx: Transaction, event: RegistryEvent): Promise<void> {
+  if (event.type !== 'issuer.updated') return
+  const issuer = await tx.issuer(event.issuer ?? '')
+  const kept = { did: issuer.did, aliases: detailsIn(event).aliases }
+  const removesAlias = issuer.aliases.some((alias) => !isKnownAs(kept, alias))
+  if (
+    issuer.seq > tx.guard.start ||
+    Date.parse(event.recordedAt) >= issuer.changedAt ||
+    removesAlias
+  )
+    return
+  throw new Overruled('the issuer has been changed here since')
+}
+
 /**
  * Appends the events that the registry lacks. Into an empty registry that gives the very same
  * chain. Into any other, the events keep their actors and times, and one more records the import.
@@ -102,30 +126,57 @@ export async function restoreHistory(
   notes: Notes,
   afterChunk: (done: number) => Promise<void>,
 ): Promise<void> {
-  const before = tx.head
+  const [before, configured] = [tx.head, tx.namespace]
+  const isEmpty = before.seq === 0
+  if (isEmpty) {
+    tx.guard.origin = 'replay'
+    tx.namespace = undefined
+  }
+  let isAppended = true
   for (let start = 0; start < events.length; start += CHUNK) {
     const chunk = events.slice(start, start + CHUNK)
     const stored = await storedAlike(database, tx, chunk, before)
     await tx.preload(chunk)
     for (const event of chunk) {
       const at = { place: `event ${event.seq}`, row: event.seq }
+      // An echo shares the fate of the event before it.
+      if (isEcho(event) && !isAppended) continue
+      isAppended = false
       if (stored.has(canonicalBody(event))) continue
       if (Date.parse(event.recordedAt) > tx.now + CLOCK_SKEW_MS) {
         throw refusal(`${at.place} was recorded in the future; check this machine's clock`)
       }
-      const subject = await tx.known.subject(event.subject ?? '')
-      if (event.type.endsWith('.reinstated') && subject && subject.seq <= before.seq) {
-        notes.warn(`${at.place} is not imported: an import never lifts a withdrawal made here`, at)
-        continue
-      }
-      await tx.append(event).catch((error: unknown) => {
+      try {
+        await refuseOlderEdit(tx, event)
+        await tx.append(event)
+        isAppended = true
+      } catch (error) {
         if (!(error instanceof RegistryError)) throw error
-        notes.error(`${at.place}: ${error.message}`, at)
-      })
+        if (!isEmpty && isToBeSkipped(error))
+          notes.warn(`${at.place} is not imported: ${error.message}`, at)
+        else notes.error(`${at.place}: ${error.message}`, at)
+      }
+      notes.adopt(tx.guard.warnings, at)
     }
     await afterChunk(start + chunk.length)
   }
-  if (before.seq === 0 || tx.head.seq === before.seq) return
+  if (isEmpty) return keepNamespace(tx, configured, notes)
+  if (tx.head.seq === before.seq) return
   const data = { registry: head.registry, firstSeq: before.seq + 1, lastSeq: tx.head.seq }
   await tx.record({ type: 'history.imported', data })
+}
+
+/** The operator's setting holds, whatever the restored history last recorded. */
+async function keepNamespace(
+  tx: Transaction,
+  configured: string | undefined,
+  notes: Notes,
+): Promise<void> {
+  if (tx.namespace !== undefined && tx.namespace !== configured) {
+    notes.warn(
+      `the history had --indy-namespace ${tx.namespace}; start with that to get the same answers`,
+    )
+  }
+  if (tx.head.seq === 0) tx.namespace = configured
+  await recordNamespace(tx, configured)
 }

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
 import type { Send } from '../network/outbound.js'
+import { Overruled } from '../registry/history/guard.js'
 import type { Transaction } from '../registry/history/transaction.js'
 import type { Registry } from '../registry/registry.js'
 import { messageOf, RegistryError } from '../rules/errors.js'
@@ -93,6 +94,8 @@ async function mergeListings(
   const merge = new Merge(tx, notes)
   const report = (error: unknown, listing: Listing): void => {
     if (!(error instanceof RegistryError) || error instanceof ImportRefusal) throw error
+    if (error instanceof Overruled)
+      return notes.warn(`${listing.place} is not imported: ${error.message}`, listing)
     notes.error(
       error.code === 'bad-row' ? error.message : `${listing.place}: ${error.message}`,
       listing,
@@ -101,10 +104,21 @@ async function mergeListings(
   let rows: ParsedRow[] = []
   let done = 0
   const applyRows = async (): Promise<void> => {
-    await tx.known.loadFor(
-      rows.map(({ issuer, grant }) => ({ did: issuer.did, credentialId: grant?.credentialId })),
+    await tx.preload(
+      rows.map(({ issuer: { did, aliases = [] }, grant }) => ({
+        issuer: did,
+        subject: null,
+        data: {
+          aliases,
+          credentialId: grant?.credentialId ?? null,
+          schemaId: grant?.schemaId ?? null,
+        },
+      })),
     )
-    for (const row of rows) await merge.apply(row).catch((error) => report(error, row.listing))
+    for (const row of rows) {
+      await merge.apply(row).catch((error) => report(error, row.listing))
+      notes.adopt(tx.guard.warnings, row.listing)
+    }
     rows = []
     await afterChunk(done)
   }
@@ -164,7 +178,7 @@ export async function importFile(bytes: Buffer, job: ImportJob): Promise<ImportR
       await sql`analyze issuers, identifiers, authorizations, stretches`.execute(tx.db)
     }
   }
-  await registry.change(job.admin.name, work).catch((error: unknown) => {
+  await registry.change(job.admin.name, work, 'import').catch((error: unknown) => {
     if (!(error instanceof DryRun)) throw error
   })
   return { ...report, counts: Object.fromEntries(counts) }

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { credentialField, formatField, line } from '../registry/inputs.js'
 import { RegistryError } from '../rules/errors.js'
+import type { Warning } from '../rules/model.js'
 
 export const MAX_IMPORT_BYTES = 64 * 1024 * 1024
 const MAX_NOTES = 100_000
@@ -94,6 +95,16 @@ export function refusal(message: string): ImportRefusal {
 export class Notes {
   readonly errors: Note[] = []
   readonly warnings: Note[] = []
+
+  private readonly said = new Set<string>()
+
+  /** Takes over the guard's warnings. Each is given once, at the first place that raised it. */
+  adopt(warnings: Warning[], at: Place): void {
+    for (const { message } of warnings.splice(0)) {
+      if (!this.said.has(message)) this.warn(`${at.place}: ${message}`, at)
+      if (this.said.size < MAX_NOTES) this.said.add(message)
+    }
+  }
 
   error(message: string, at?: Place): void {
     this.errors.push({ place: at?.place, row: at?.row, message })

@@ -1,25 +1,28 @@
 import { isDeepStrictEqual } from 'node:util'
-import {
-  addIssuer,
-  altersTimeline,
-  recordChange,
-  recordGrant,
-  updateIssuer,
-} from '../registry/changes.js'
+import { recordGrant, recordRenewal } from '../registry/changes.js'
+import { IMPORTED } from '../registry/history/event-data.js'
+import { Overruled } from '../registry/history/guard.js'
 import type { Transaction } from '../registry/history/transaction.js'
-import { authorizationFrom, credentialIndexKey, selectAuthorizations } from '../registry/rows.js'
+import { isAlreadySaid, recordChange } from '../registry/withdrawing.js'
 import { quote, RegistryError } from '../rules/errors.js'
-import { credentialName, isKnownAs, sameCredential } from '../rules/identifiers.js'
+import { credentialName, sameCredential } from '../rules/identifiers.js'
 import { type Instant, iso } from '../rules/instants.js'
-import { type Authorization, FORMATS, type Issuer, type Subject } from '../rules/model.js'
-import { type Change, isWithdrawn, presentOf, stretchNow, termsOf } from '../rules/timeline.js'
+import type { Authorization, Issuer, Subject } from '../rules/model.js'
+import { describeWithdrawal } from '../rules/obstacles.js'
+import { presentOf, stretchNow, termsOf, timelineOf } from '../rules/timeline.js'
+import {
+  inForce,
+  isDefinitionOf,
+  isTwin,
+  isWithdrawn,
+  type Withdrawn,
+} from '../rules/withdrawals.js'
 import { standingCells } from './export.js'
 import type { Column, Listing, Notes } from './listing.js'
+import { IssuerMerge } from './merge-issuers.js'
 import { cellError, type ParsedRow } from './parsed-row.js'
 
 type Grant = NonNullable<ParsedRow['grant']>
-
-const REASON = 'imported'
 
 /** A grant's dates, checked against its status. */
 function termOf(grant: Grant, listing: Listing, now: Instant): Instant | undefined {
@@ -40,136 +43,123 @@ function termOf(grant: Grant, listing: Listing, now: Instant): Instant | undefin
   return until
 }
 
-/** Brings the registry in line with each row of one file. It never reinstates. */
+/** Brings the registry in line with each row of one file, as far as the guard lets it. */
 export class Merge {
-  /** Issuers' details that this file has set: the first row to give one decides it. */
-  private readonly described = new Map<number, string>()
+  private readonly issuers: IssuerMerge
   /** The end that this file last gave each authorization. */
   private readonly ends = new Map<number, Instant>()
-
-  private readonly formats = new Set<string>(FORMATS)
-  /** Events up to this one were there before the import. */
-  private readonly earlier: number
 
   constructor(
     private readonly tx: Transaction,
     private readonly notes: Notes,
   ) {
-    this.earlier = tx.head.seq
+    this.issuers = new IssuerMerge(tx, notes)
   }
 
+  /** Throws `Overruled` for a row that is to be skipped. */
   async apply(row: ParsedRow): Promise<void> {
-    const { tx } = this
     const { listing, grant } = row
-    const until = grant && termOf(grant, listing, tx.now)
-    const issuer = await this.issuer(row)
+    const until = grant && termOf(grant, listing, this.tx.now)
+    const status = isWithdrawn(grant?.status) ? grant.status : undefined
+    if (grant && status) await this.refuseNearMiss(row, grant)
+    const issuer = await this.issuers.apply(row)
     if (!grant) {
       return this.notes.warn(`${listing.place} lists an issuer and grants it nothing`, listing)
     }
-    if (!this.formats.has(grant.format)) {
-      this.formats.add(grant.format)
-      const message = `format ${quote(grant.format)} in ${listing.place} is none of ${FORMATS.join(', ')}, and is kept as it is`
-      this.notes.warn(message, listing)
-    }
-    const withdrawal = isWithdrawn(grant.status) ? grant.status : undefined
-    let subject: Subject | undefined = await this.existing(issuer, grant, listing)
-    if (subject) {
-      subject = await this.retime(subject, grant, until, listing, withdrawal !== undefined)
-    } else if (!withdrawal && (await this.wouldHideWithdrawal(issuer, grant))) {
-      const message = `${listing.place} is not imported: this credential is revoked or terminated for the issuer, in another format or through a definition`
-      return this.notes.warn(message, listing)
-    } else {
-      if (withdrawal && issuer.seq <= this.earlier) {
-        const message = `${listing.place} matches none of this issuer's authorizations, so it withdraws none of them; check its credential and format`
-        this.notes.warn(message, listing)
-      }
-      // With no start given, nothing is claimed about the past: an ended grant was never valid.
-      const ended = withdrawal ? grant.statusDate : undefined
-      const validFrom = grant.validFrom ?? Math.min(tx.now, until ?? Infinity, ended ?? Infinity)
-      subject = await recordGrant(tx, issuer, {
-        ...grant,
-        validFrom,
-        validUntil: until,
-        reason: REASON,
-      })
-      this.ends.set(subject.seq, until ?? Infinity)
-    }
-    if (!withdrawal) return
-    const change = { type: withdrawal, at: grant.statusDate ?? presentOf(subject, tx.now) }
-    if (altersTimeline(subject, change)) await recordChange(tx, subject, change, REASON)
-  }
-
-  private async issuer({ issuer: given, listing }: ParsedRow): Promise<Issuer> {
-    const { tx } = this
-    const known = await tx.known.issuer(given.did)
-    const name = given.name ?? given.did.slice(0, 200)
-    const issuer = known ?? (await addIssuer(tx, { ...given, name, reason: REASON }))
-
-    const patch: { name?: string; website?: string; email?: string } = {}
-    let described = this.described.get(issuer.seq) ?? ''
-    for (const field of ['name', 'website', 'email'] as const) {
-      const value = given[field]
-      if (!value) continue
-      if (!described.includes(field.charAt(0))) {
-        described += field.charAt(0)
-        patch[field] = value
-      } else if (value !== issuer[field]) {
-        this.notes.warn(
-          `${field} in ${listing.place} differs from an earlier one, which is kept`,
-          listing,
-        )
-      }
-    }
-    this.described.set(issuer.seq, described)
-    const added = (given.aliases ?? []).filter((alias) => !isKnownAs(issuer, alias, tx.namespace))
-    if (Object.keys(patch).length + added.length === 0) return issuer
-    await updateIssuer(tx, issuer, {
-      ...patch,
-      aliases: [...issuer.aliases, ...added],
-      reason: REASON,
-    })
-    return tx.issuer(issuer.did)
-  }
-
-  private async existing(
-    issuer: Issuer,
-    grant: Grant,
-    listing: Listing,
-  ): Promise<Authorization | undefined> {
-    const twin = await this.tx.twinOf(issuer, grant)
-    if (!twin) return undefined
-    const [ours, theirs] = [credentialName(twin.credentialId), credentialName(grant.credentialId)]
-    if (!ours || !theirs || !sameCredential(ours, theirs, issuer, this.tx.namespace))
-      return undefined
-    if (grant.schemaId && grant.schemaId !== twin.schemaId) {
+    const held = await this.existing(issuer, grant)
+    if (held && grant.schemaId && grant.schemaId !== held.schemaId) {
       this.notes.warn(
         `schema_id in ${listing.place} is not imported: a grant's schema is fixed`,
         listing,
       )
     }
-    return twin
+    const subject = held
+      ? await this.retime(held, grant, until, listing, status !== undefined)
+      : await this.add(issuer, grant, until, listing)
+    if (status) await this.withdraw(subject, status, grant.statusDate, listing)
   }
 
-  /** A query that names no format, or the schema, would get the new grant's answer instead. */
-  private async wouldHideWithdrawal(
-    issuer: Issuer,
-    { credentialId, format, task }: Grant,
-  ): Promise<boolean> {
-    if (issuer.seq > this.earlier) return false
-    const { known, db, now } = this.tx
-    const definitions = selectAuthorizations(db)
-      .where('schema_key', '=', credentialIndexKey(credentialId))
-      .where('issuer_seq', '=', issuer.seq)
-    const others = [
-      ...(await known.holdings({ issuer, credentialId })),
-      ...(format === 'anoncreds' ? await definitions.execute() : []).map(authorizationFrom),
-    ]
-    return others.some(
-      (other) =>
-        other.task === task &&
-        other.seq <= this.earlier &&
-        isWithdrawn(stretchNow(other, now)?.status),
+  /** A withdrawal that was meant for a listed issuer must not pass as one of somebody else. */
+  private async refuseNearMiss(
+    { issuer: { did }, listing }: ParsedRow,
+    grant: Grant,
+  ): Promise<void> {
+    const [twin] = await this.tx.issuers.nearTwinsOf(did)
+    const known = twin && (await this.tx.issuers.find(did))
+    if (!twin || (known && (await this.existing(known, grant)))) return
+    throw cellError(
+      listing,
+      'did',
+      `is nearly the same as ${quote(twin.did)}, which this row would not withdraw; spell it as it is listed`,
     )
+  }
+
+  private async existing(issuer: Issuer, grant: Grant): Promise<Authorization | undefined> {
+    const wanted = { ...grant, schemaId: null }
+    const named = credentialName(grant.credentialId)
+    const twins = (await this.tx.holdings(issuer, [grant.credentialId])).filter((each) => {
+      const name = credentialName(each.credentialId)
+      return (
+        name &&
+        named &&
+        isTwin(each, wanted) &&
+        sameCredential(name, named, issuer, this.tx.namespace)
+      )
+    })
+    return (
+      twins.find((each) => each.format === grant.format && each.issuerSeq === issuer.seq) ??
+      twins[0]
+    )
+  }
+
+  private async add(
+    issuer: Issuer,
+    grant: Grant,
+    until: Instant | undefined,
+    listing: Listing,
+  ): Promise<Subject> {
+    const { tx } = this
+    const record = (validFrom: Instant, validUntil: Instant | undefined): Promise<Subject> =>
+      recordGrant(tx, issuer, { ...grant, validFrom, validUntil, reason: IMPORTED })
+    const withdraws = isWithdrawn(grant.status)
+    // With no start given, nothing is claimed about the past: an ended grant was never valid.
+    const ended = Math.min(
+      tx.now,
+      until ?? Infinity,
+      (withdraws ? grant.statusDate : undefined) ?? Infinity,
+    )
+    const subject = await record(grant.validFrom ?? ended, until).catch((error: unknown) => {
+      // Its withdrawal may cover other grants, so that is kept even where its term cannot be.
+      if (withdraws && error instanceof Overruled) return record(ended, ended)
+      throw error
+    })
+    this.ends.set(subject.seq, until ?? Infinity)
+    if (!withdraws || issuer.seq > tx.guard.start) return subject
+    const definitions = await tx.holdings(issuer, [grant.credentialId], 'schema_key')
+    if (!definitions.some((each) => isDefinitionOf(each, { ...grant, schemaId: null }))) {
+      const message = `${listing.place} matches none of this issuer's authorizations, so it withdraws none of them; check its credential and format`
+      this.notes.warn(message, listing)
+    }
+    return subject
+  }
+
+  private async withdraw(
+    subject: Subject,
+    status: Withdrawn,
+    date: Instant | undefined,
+    listing: Listing,
+  ): Promise<void> {
+    const at = date ?? presentOf(subject, this.tx.now)
+    // With the same date it is the same withdrawal, as in a file imported or exported before.
+    const same = subject.withdrawals.findLast(
+      (each) => each.status === status && each.from === date,
+    )
+    if (same && same.until < Infinity) {
+      const message = `status in ${listing.place} is not imported: it was ${describeWithdrawal(same)}, and an editor has since reinstated it`
+      this.notes.warn(message, listing)
+    } else if (!same && !(await isAlreadySaid(this.tx, subject, status, at))) {
+      await recordChange(this.tx, subject, status, at, IMPORTED)
+    }
   }
 
   /** Moves the end of an authorization that is already there, or adds a later period to it. */
@@ -191,9 +181,12 @@ export class Merge {
       const message = `${listing.place} repeats ${quote(listing.cells.credential_id ?? 'the credential')} for this issuer with another end; list it once, or its periods in order`
       throw new RegistryError('invalid', 'bad-row', message)
     }
-    const status = stretchNow(subject, now)?.status
-    if (isWithdrawn(status)) {
-      const message = `${listing.place} stays ${status}: only reinstating lifts that`
+    const [status, withdrawal] = [
+      stretchNow(subject, now)?.status,
+      inForce(subject.withdrawals, now),
+    ]
+    if (withdrawal) {
+      const message = `${listing.place} stays ${describeWithdrawal(withdrawal)}: only reinstating lifts that`
       if (!withdraws) this.notes.warn(message, listing)
       return subject
     }
@@ -234,9 +227,13 @@ export class Merge {
       )
     }
     const at = follows ? validFrom : Math.min(now, until ?? now)
-    const change: Change = { type: 'renewed', at, until: until ?? null }
-    return altersTimeline(subject, change)
-      ? recordChange(this.tx, subject, change, REASON)
-      : subject
+    const renewal = { type: 'renewed', seq: Infinity, at, until: until ?? null } as const
+    const renewed = { ...subject, changes: [...subject.changes, renewal] }
+    if (isDeepStrictEqual(timelineOf(subject), timelineOf(renewed))) return subject
+    return recordRenewal(this.tx, subject, renewal, IMPORTED).catch((error: unknown) => {
+      if (!(error instanceof Overruled)) throw error
+      passOver('valid_until', error.message)
+      return subject
+    })
   }
 }

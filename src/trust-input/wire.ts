@@ -1,8 +1,9 @@
 import { z } from 'zod'
 import { invalidField, parseFields, RegistryError } from '../rules/errors.js'
+import { FORMATS, formatName } from '../rules/formats.js'
 import { type Instant, iso, parseInstant } from '../rules/instants.js'
 import { isObject, type JsonObject } from '../rules/json.js'
-import { FORMATS, formatName, TASKS } from '../rules/model.js'
+import { TASKS } from '../rules/model.js'
 import type { Finding, Question } from '../rules/questions.js'
 import { STATUSES } from '../rules/timeline.js'
 

@@ -24,7 +24,7 @@ test('every admin route in the OpenAPI document needs a token, and the right rol
         path.slice(7).replace(/{\w+}/g, 'x'),
       ]),
     )
-  expect(routes).toHaveLength(39)
+  expect(routes).toHaveLength(42)
 
   for (const [method, path] of routes) {
     const refusals = [

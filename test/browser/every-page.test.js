@@ -156,7 +156,7 @@ test('so does every page of a full one, with markup in its names and a DID of 70
   await visit(page, 'full', [
     ...ALWAYS,
     ...[BC, ACME, LONG_DID].flatMap((did) => [`/issuers/${did}`, `/admin/issuers/${did}`]),
-    ...['edit', 'grant', 'revoke'].map((verb) => `/admin/issuers/${BC}/${verb}`),
+    ...['edit', 'grant', 'revoke', 'void'].map((verb) => `/admin/issuers/${BC}/${verb}`),
     ...['renew', 'reinstate'].map((verb) => `/admin/authorizations/${held.id}/${verb}`),
     ...['', '/approve', '/reject'].map((verb) => application + verb),
     ...[

@@ -68,6 +68,26 @@ test('the issuer commands change one authorization or all, and never guess which
   expect((await issuer('list')).stdout).toContain('terminated, valid')
 })
 
+test('the commands print warnings, reinstate an issuer, and void what was entered in error', async () => {
+  const registry = await testRegistry()
+  const issuer = (...args) => command(['issuer', ...args, '--url', registry.url])
+  await registry.add(ACME)
+  await registry.must('POST', `/issuers/${ACME}/revoke`)
+  expect(await issuer('grant', ACME, '--credential', 'Email', '--format', 'jwt')).toMatchObject({
+    stdout: expect.stringContaining('As a whole: revoked from'),
+    stderr: expect.stringMatching(
+      /^warning: issuer "did:example:acme" is revoked with effect from/,
+    ),
+  })
+  await issuer('reinstate', ACME, '--all')
+  await issuer('void', ACME, '--credential', 'Email', '--format', 'jwt_vc', '--reason', 'Mistyped')
+  expect((await registry.must('GET', `/issuers/${ACME}`)).authorizations).toMatchObject([
+    { format: 'json-ld', status: 'valid' },
+  ])
+  expect((await issuer('void', ACME, '--reason', 'Mistyped')).stdout).toContain('no longer listed')
+  expect(await registry.statusOf(ACME)).toBe('not-found')
+})
+
 test('a bad setting stops the start with one line that names it', async () => {
   const taken = new URL((await mockServer()).url).port
   const cases = [

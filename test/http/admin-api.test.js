@@ -197,18 +197,21 @@ test('revoking an issuer takes every grant, begun or not, and the audit list say
     await registry.statusOf(ACME, 'B', '2099-01-01'),
   ]).toEqual(['revoked', 'revoked'])
   const { items } = await registry.must('GET', `/audit?issuer=${ACME}`)
-  expect(items.map((event) => event.type.split('.')[1])).toEqual([
-    'added',
-    'granted',
-    'granted',
-    'revoked',
-    'revoked',
+  expect(items.map((event) => event.type)).toEqual([
+    'issuer.added',
+    'authorization.granted',
+    'authorization.granted',
+    'issuer.revoked',
+    'authorization.revoked',
+    'authorization.revoked',
   ])
-  expect(items[3]).toMatchObject({
-    actor: 'admin',
-    reason: 'Key stolen',
-    effectiveAt: '2019-12-31T23:00:00.000Z',
-  })
+  for (const event of items.slice(3)) {
+    expect(event).toMatchObject({
+      actor: 'admin',
+      reason: 'Key stolen',
+      effectiveAt: '2019-12-31T23:00:00.000Z',
+    })
+  }
 })
 
 test('issuers are searched, filtered and paged by name', async () => {

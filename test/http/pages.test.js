@@ -164,10 +164,17 @@ test('an application is decided once, and approving it lifts no revocation and r
   )
 
   const other = await apply({ credentialId: 'Phone', name: 'Impostor' })
+  expect((await registry.api('POST', `/applications/${other.id}/approve`)).body.code).toBe(
+    'withdrawn',
+  )
+  await registry.must('POST', `/issuers/${ACME}/authorizations`, {
+    credentialId: 'Card',
+    format: 'jwt',
+  })
   await registry.must('POST', `/applications/${other.id}/approve`, { reason: 'Internal note' })
   expect(await registry.must('GET', `/issuers/${ACME}`)).toMatchObject({
     name: 'The real Acme',
-    authorizations: [{ status: 'revoked' }, { status: 'valid' }],
+    authorizations: [{ status: 'revoked' }, { status: 'valid' }, { status: 'valid' }],
   })
   expect((await registry.get(other.link)).text).not.toContain('Internal note')
   expect((await registry.get(`/applications/${other.id}`)).status).toBe(404)

@@ -56,7 +56,7 @@ test.each([
   ],
   [
     'left alone while an alias is slipped in',
-    ["insert into identifiers values ('did:example:evil', 1)"],
+    ["insert into identifiers (key, issuer_seq) values ('did:example:evil', 1)"],
     'did:example:evil',
   ],
 ])('an event %s with SQL fails the check, by name', async (_what, statements, named) => {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import { base58 } from '@scure/base'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
@@ -111,4 +112,37 @@ test('a time must be real and have a zone', () => {
   ]) {
     expect(parseInstant(text)).toBeUndefined()
   }
+})
+
+test('a did:ethr address is equal in any letter case, and its network is not', () => {
+  const address = 'b9c5714089478a327f09197987f16f9e5d936e8a'
+  expect(issuerKey(`did:ethr:sepolia:0x${address.toUpperCase()}`)).toBe(
+    `did:ethr:sepolia:0x${address}`,
+  )
+  expect(sameIssuer(`did:ethr:sepolia:0x${address}`, `did:ethr:0x${address}`)).toBe(false)
+})
+
+test('a long did:peer:4 or did:prism equals the short one that it hashes to, and no other', () => {
+  const sha256 = (data) => createHash('sha256').update(data).digest()
+  const document = `z${base58.encode(Buffer.from('\x80\x04{}', 'latin1'))}`
+  const forms = [
+    [`did:peer:4z${base58.encode(Buffer.from([0x12, 0x20, ...sha256(document)]))}`, document],
+    [`did:prism:${sha256('state!').toString('hex')}`, Buffer.from('state!').toString('base64url')],
+  ]
+  for (const [short, rest] of forms) {
+    expect(issuerKey(`${short}:${rest}#key-1`)).toBe(short)
+    expect(sameIssuer(short, `${short}:${rest}2222`)).toBe(false)
+  }
+})
+
+test('an Indy id is equal in any percent-encoding of a did:indy name, and with leading zeros', () => {
+  const [id, path] = [
+    'MTYqmTBoLT7KLP5RNfgK3b',
+    'did:indy:candy:MTYqmTBoLT7KLP5RNfgK3b/anoncreds/v0',
+  ]
+  expect(same(`${id}:3:CL:12:é/x`, `${path}/CLAIM_DEF/0012/%C3%a9%2F%78`, 'candy')).toBe(true)
+  expect(same(`${id}:2:a:b:1.0`, `${path}/SCHEMA/%61%3Ab/1.0`, 'candy')).toBe(true)
+  expect(same(`${id}:3:CL:12:x`, `${id}:3:CL:012:x`)).toBe(true)
+  expect(same(`${id}:3:CL:12:x`, `${id}:3:CL:12:%78`)).toBe(false)
+  expect(credentialName(`${path}/CLAIM_DEF/0/%00%ff`).key).toBe(`${id}:3:CL:0:%00%ff`)
 })

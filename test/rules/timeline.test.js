@@ -1,6 +1,13 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { stretchAt, stretchNow } from '../../src/rules/timeline.js'
+import { withdrawalsOf } from '../../src/rules/withdrawals.js'
+
+/** A grant with these changes of its own, in this order. */
+function grantWith(unnumbered) {
+  const changes = unnumbered.map((change, seq) => ({ ...change, seq }))
+  return { changes, withdrawals: withdrawalsOf(changes) }
+}
 
 const TICKS = 40
 
@@ -73,7 +80,7 @@ const history = fc
 
 test('status and date at every instant agree with a naive model', () => {
   const property = fc.property(history, (changes) => {
-    const actual = Array.from({ length: TICKS }, (_, t) => stretchAt(changes, t))
+    const actual = Array.from({ length: TICKS }, (_, t) => stretchAt(grantWith(changes), t))
     expect(actual.map((each) => each && { status: each.status, date: each.date })).toEqual(
       naive(changes),
     )
@@ -88,7 +95,7 @@ test('an old reinstatement does not lift a revocation backdated past it', () => 
     { type: 'reinstated', at: 30 },
     { type: 'revoked', at: 10 },
   ]
-  expect(stretchAt(changes, 99)).toMatchObject({ status: 'revoked', date: 10 })
+  expect(stretchAt(grantWith(changes), 99)).toMatchObject({ status: 'revoked', date: 10 })
 })
 
 test('a clock that is behind still sees an acknowledged revocation', () => {
@@ -96,5 +103,5 @@ test('a clock that is behind still sees an acknowledged revocation', () => {
     { type: 'granted', at: 0, until: null },
     { type: 'revoked', at: 50 },
   ]
-  expect(stretchNow({ changes, changedAt: 50 }, 45).status).toBe('revoked')
+  expect(stretchNow({ ...grantWith(changes), changedAt: 50 }, 45).status).toBe('revoked')
 })

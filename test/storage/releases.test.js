@@ -4,16 +4,35 @@ import Sqlite from 'better-sqlite3'
 import { expect, test } from 'vitest'
 import { signingKeyPair } from '../../src/agent/sodium.js'
 import { verifyDatabase } from '../../src/registry/history/audit.js'
+import { command } from '../support/command.js'
 import { Peer } from '../support/peer.js'
-import { ACME, scratchFolder, testRegistry } from '../support/registry.js'
+import { ACME, BC, BC_DEFINITION, scratchFolder, testRegistry } from '../support/registry.js'
 
-// Each release wrote its own two files, with throw-away keys. They are never made again.
-test.each(['0.1.0'])('the data of release %s opens whole', async (release) => {
+// Each release wrote its own files, with throw-away keys. They are never made again.
+function released(name) {
   const read = (ending) =>
-    readFileSync(join(import.meta.dirname, '../releases', `${release}.${ending}`), 'utf8')
-  const [then, dataDir] = [JSON.parse(read('json')), scratchFolder()]
-  new Sqlite(join(dataDir, 'registry.db')).exec(read('sql')).close()
-  const registry = await testRegistry({ dataDir, databaseUrl: undefined })
+    readFileSync(join(import.meta.dirname, '../releases', `${name}.${ending}`), 'utf8')
+  const dataDir = scratchFolder()
+  const run = (statements) => new Sqlite(join(dataDir, 'registry.db')).exec(statements).close()
+  run(read('sql'))
+  return {
+    ...JSON.parse(read('json')),
+    dataDir,
+    run,
+    open: () => testRegistry({ dataDir, databaseUrl: undefined }),
+  }
+}
+
+async function expectToRestore(registry) {
+  const copy = await testRegistry()
+  await copy.must('POST', '/import', await registry.must('GET', '/export'))
+  for (const path of ['/audit', '/issuers'])
+    expect(await copy.must('GET', path)).toEqual(await registry.must('GET', path))
+}
+
+test('the data of release 0.1.0 opens whole', async () => {
+  const then = released('0.1.0')
+  const registry = await then.open()
 
   expect([registry.did, (await registry.get('/invitation')).body['@id']]).toEqual([
     then.did,
@@ -34,4 +53,62 @@ test.each(['0.1.0'])('the data of release %s opens whole', async (release) => {
   expect(
     (await registry.get('/governance/versions/1.0.0/governance.json')).body.rules,
   ).toHaveLength(1)
+  await expectToRestore(registry)
+})
+
+test('it can be checked before the upgrade, and is not upgraded from a history that was altered', async () => {
+  const { dataDir, head, run, open } = released('0.1.0')
+  expect(await command(['audit', 'verify', '--data-dir', dataDir])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining(head.hash),
+    stderr: expect.stringContaining('only the history was checked'),
+  })
+  run("update events set actor = 'someone else' where seq = 3")
+  await expect(open()).rejects.toThrow('event 3 was changed')
+})
+
+test('spellings that release 0.1.0 told apart open, and a withdrawal of either covers both', async () => {
+  const then = released('0.1.0-spellings')
+  const registry = await then.open()
+  const statuses = async (did) =>
+    (await registry.must('GET', `/issuers/${did}`)).authorizations.map((each) => each.status)
+  expect(await statuses('did:example:revoked')).toEqual(['revoked', 'revoked'])
+  expect(await registry.statusOf(BC, BC_DEFINITION)).toBe('revoked')
+  const {
+    items: [webhook],
+  } = await registry.must('GET', '/webhooks')
+  const { items: told } = await registry.must('GET', `/webhooks/${webhook.id}/deliveries`)
+  expect(told.map(({ payload }) => `${payload.data.issuer} ${payload.type}`)).toEqual(
+    expect.arrayContaining([
+      `${BC} authorization.revoked`,
+      'did:example:revoked authorization.revoked',
+    ]),
+  )
+  await expect
+    .poll(
+      async () =>
+        (await registry.must('GET', `/webhooks/${webhook.id}/deliveries`)).items[0].payload.type,
+    )
+    .toBe('authorization.expired')
+
+  const [jsonld] = (await registry.must('GET', '/issuers/did:example:both')).authorizations
+  await registry.change(jsonld, 'terminate')
+  expect([await registry.statusOf('did:example:both'), await statuses('did:example:both')]).toEqual(
+    ['terminated', ['terminated', 'terminated']],
+  )
+  const [upper, lower] = ['AB', 'ab'].map((start) => `did:ethr:0x${start}${'1'.padStart(38, '0')}`)
+  await registry.change(
+    (await registry.must('GET', `/issuers/${upper}`)).authorizations[0],
+    'revoke',
+  )
+  expect(await statuses(lower)).toEqual(['revoked', 'valid'])
+  await registry.must('POST', `/issuers/${upper}/revoke`)
+  expect(await registry.statusOf(lower, 'Phone')).toBe('revoked')
+
+  const row = 'did,credential_id,format\ndid:example:whole,Card,jwt'
+  expect((await registry.must('POST', '/import', row)).warnings[0].message).toContain(
+    'every authorization',
+  )
+  await verifyDatabase(registry.services.registry.database, then.head)
+  await expectToRestore(registry)
 })

@@ -10,10 +10,11 @@ import type { App } from '../web-server.js'
 import { byId, listOf, route } from './route.js'
 
 const byDid = z.object({ did: z.string().describe('The DID or an alias, percent-encoded once') })
+const VOID = 'Void as entered in error. If it has been withdrawn, only an owner may'
 const anyGrant = z.union([views.authorizationView, views.recognitionView])
 
-export function administration({ registry }: Services, request: FastifyRequest): Administration {
-  return new Administration(registry, request.admin.name)
+function administration({ registry }: Services, request: FastifyRequest): Administration {
+  return new Administration(registry, request.admin)
 }
 
 export function issuerRoutes(app: App, services: Services): void {
@@ -34,7 +35,10 @@ export function issuerRoutes(app: App, services: Services): void {
     route('reader', 'Issuers', 'List issuers by name', {
       querystring: input.pageInput.extend({
         q: z.string().trim().max(2048).optional().describe('Part of a name, DID or alias'),
-        status: z.enum(STATUSES).optional().describe('Of any one of its authorizations'),
+        status: z
+          .enum(STATUSES)
+          .optional()
+          .describe('Its own, or that of any one of its authorizations'),
       }),
       response: { 200: listOf(views.issuerView) },
     }),
@@ -57,18 +61,29 @@ export function issuerRoutes(app: App, services: Services): void {
     }),
     (request) => administration(services, request).updateIssuer(request.params.did, request.body),
   )
-  for (const verb of ['revoke', 'terminate'] as const) {
+  const changes = [
+    ['revoke', 'Revoke it, with every authorization that it has or later gets'],
+    ['terminate', 'Terminate it, with every authorization that it has or later gets'],
+    ['reinstate', "Lift the issuer's withdrawal, and leave each authorization's own"],
+  ] as const
+  for (const [verb, summary] of changes) {
     app.post(
       `/issuers/:did/${verb}`,
-      route('editor', 'Issuers', `All its authorizations at once: ${verb}`, {
+      route('editor', 'Issuers', summary, {
         params: byDid,
         body: input.changeInput,
         response: one,
       }),
       (request) =>
-        administration(services, request).withdrawAll(request.params.did, verb, request.body),
+        administration(services, request).changeIssuer(request.params.did, verb, request.body),
     )
   }
+  app.post(
+    '/issuers/:did/void',
+    route('editor', 'Issuers', VOID, { params: byDid, body: input.voidInput, response: one }),
+    (request) =>
+      administration(services, request).voidIssuer(request.params.did, request.body.reason),
+  )
   app.get(
     '/audit',
     route('reader', 'History', 'List events', {
@@ -95,6 +110,16 @@ export function grantRoutes(app: App, services: Services): void {
       reply
         .code(201)
         .send(await administration(services, request).grant(request.params.did, request.body)),
+  )
+  app.post(
+    '/authorizations/:id/void',
+    route('editor', 'Authorizations', VOID, {
+      params: byId,
+      body: input.voidInput,
+      response: { 200: anyGrant },
+    }),
+    (request) =>
+      administration(services, request).voidAuthorization(request.params.id, request.body.reason),
   )
   app.post(
     '/recognitions',

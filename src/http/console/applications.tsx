@@ -1,12 +1,23 @@
 import type { VNode } from 'preact'
-import { type Application, approvalInput, rejectionInput } from '../../registry/applications.js'
+import {
+  type Application,
+  type Approval,
+  approvalInput,
+  grantAsApplied,
+  rejectionInput,
+} from '../../registry/applications.js'
+import { type Outlook, outlookOf } from '../../registry/outlook.js'
+import type { Registry, Work } from '../../registry/registry.js'
+import { RegistryError } from '../../rules/errors.js'
 import { ApplicationFacts, ApplicationState, controlOf } from '../pages/apply.js'
 import { issuerPath } from '../pages/directory.js'
 import { Field, param, parseForm } from '../pages/forms.js'
 import { Facts, Pager, pageAsked, Table, when } from '../pages/parts.js'
 import { Link } from '../pages/site.js'
 import type { Services } from '../services.js'
-import { EndField, until } from './decisions.js'
+import { EndField } from './change-fields.js'
+import { grantEffect } from './decisions.js'
+import { OutlookView } from './outlook.js'
 import { Actions, type ConsoleRoutes } from './routes.js'
 
 export function ApplicationTable({
@@ -28,6 +39,43 @@ export function ApplicationTable({
       ])}
     />
   )
+}
+
+/** What approving would do. It throws if the approval would be refused. */
+function rehearseApproval(
+  registry: Registry,
+  application: Application,
+  approval: Approval,
+): Promise<Outlook> {
+  const work: Work<void> = (tx) => grantAsApplied(tx, application, approval)
+  return registry.rehearse(
+    'applicant',
+    (tx) => outlookOf(tx, { did: application.did, work }),
+    'application',
+  )
+}
+
+async function approvalOutlook(registry: Registry, application: Application): Promise<VNode> {
+  try {
+    return (
+      <OutlookView
+        outlook={await rehearseApproval(registry, application, {})}
+        now={registry.clock()}
+      />
+    )
+  } catch (error) {
+    if (!(error instanceof RegistryError)) throw error
+    const { did } = application
+    const asItIs = await registry.rehearse('applicant', (tx) =>
+      outlookOf(tx, { did, work: async () => {} }),
+    )
+    return (
+      <>
+        <p class="notice problem">This cannot be approved: {error.message}.</p>
+        <OutlookView outlook={asItIs} now={registry.clock()} />
+      </>
+    )
+  }
 }
 
 export function applicationPages(
@@ -101,6 +149,7 @@ export function applicationPages(
             ['Website', website],
           ]}
         />
+        {state === 'waiting' && (await approvalOutlook(registry, application))}
         {state === 'waiting' && (
           <Actions
             request={request}
@@ -117,9 +166,8 @@ export function applicationPages(
   })
 
   routes.decision('/applications/:id/approve', 'editor', async (request) => {
-    const { id, name, did, credentialId, task, controlProvenAt } = await applications.get(
-      param(request, 'id'),
-    )
+    const application = await applications.get(param(request, 'id'))
+    const { id, name, did, format, controlProvenAt } = application
     return {
       title: `Approve ${name}`,
       back: `/admin/applications/${id}`,
@@ -130,13 +178,27 @@ export function applicationPages(
           <Field name="reason" type="lines" label="Reason" optional hint="Kept in the audit log." />
         </>
       ),
-      plan(values) {
+      async plan(values) {
         const approval = parseForm(approvalInput, values)
+        const outlook = await rehearseApproval(registry, application, approval)
         const caution = controlProvenAt
           ? ''
           : ' The applicant has not proven that it controls this DID.'
-        const effect = `From now on, verifiers will be told that ${did} may ${task === 'issuance' ? 'issue' : 'verify'} ${credentialId}, ${until(approval.validUntil)}.${caution}`
-        return { effect, make: () => applications.approve(request.admin.name, id, approval) }
+        return {
+          effect: grantEffect(did, { ...application, ...approval }, outlook) + caution,
+          details: (
+            <>
+              <Facts
+                facts={[
+                  ['DID', <code>{did}</code>],
+                  ['Format', format],
+                ]}
+              />
+              <OutlookView outlook={outlook} now={registry.clock()} />
+            </>
+          ),
+          make: () => applications.approve(request.admin.name, id, approval),
+        }
       },
     }
   })

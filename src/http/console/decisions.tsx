@@ -1,18 +1,23 @@
-import type { VNode } from 'preact'
-import { WITHDRAWALS } from '../../registry/administration.js'
+import { changeGrant, changeIssuer, type StatusVerb } from '../../registry/administration.js'
+import { grant, renew } from '../../registry/changes.js'
+import type { Transaction } from '../../registry/history/transaction.js'
 import {
   changeInput,
+  type GrantInput,
   grantInput,
   instantField,
   reasonField,
   renewalInput,
+  voidInput,
 } from '../../registry/inputs.js'
-import type { Instant } from '../../rules/instants.js'
-import { administration } from '../api/issuers.js'
+import type { Outlook } from '../../registry/outlook.js'
+import { voidGrant, voidIssuer } from '../../registry/withdrawing.js'
 import { issuerPath, statusOf } from '../pages/directory.js'
-import { CredentialFields, Field, param, parseForm } from '../pages/forms.js'
-import { Badge, Facts, when } from '../pages/parts.js'
+import { CredentialFields, Field, param, parseForm, type Values } from '../pages/forms.js'
+import { Badge, count, Facts } from '../pages/parts.js'
 import type { Services } from '../services.js'
+import { ChangeFields, EndField, from, ReasonField, until } from './change-fields.js'
+import { planOf, type TrustChange } from './outlook.js'
 import type { ConsoleRoutes } from './routes.js'
 
 const reasoned = { reason: reasonField }
@@ -20,129 +25,155 @@ const changeForm = changeInput.extend(reasoned)
 const renewalForm = renewalInput.extend({ ...reasoned, validUntil: instantField.optional() })
 const grantForm = grantInput.extend(reasoned)
 
-const LABELS = { revoke: 'Revoke', terminate: 'Terminate', reinstate: 'Reinstate', renew: 'Renew' }
+const LABELS = {
+  revoke: 'Revoke',
+  terminate: 'Terminate',
+  reinstate: 'Reinstate',
+  renew: 'Renew',
+  void: 'Void',
+}
 const MEANINGS = {
   revoke: 'Revoke when you, the authority, withdraw your trust.',
   terminate: 'Terminate when the issuer withdraws of its own accord.',
   reinstate:
     'Reinstating lifts a revocation or termination, or calls off one that is still to come.',
   renew: 'Renewing sets a new end. A lapse before today stays on record.',
+  void: 'Void what was entered in error. It will be as if it had never been listed, and can be entered again. The audit log keeps it.',
 }
-
-export function EndField(): VNode {
-  return (
-    <Field
-      name="validUntil"
-      type="date"
-      label="Valid until"
-      optional
-      hint="It expires at the start of that day, in UTC. Leave empty for no end."
-    />
-  )
-}
-
-function ReasonField(): VNode {
-  return (
-    <Field
-      name="reason"
-      type="lines"
-      label="Reason"
-      hint="Kept in the audit log. The public does not see it."
-    />
-  )
-}
-
-function ChangeFields(): VNode {
-  return (
+const FIELDS = {
+  revoke: <ChangeFields />,
+  terminate: <ChangeFields />,
+  reinstate: <ChangeFields />,
+  renew: (
     <>
-      <Field
-        name="effectiveAt"
-        type="date"
-        label="With effect from"
-        optional
-        hint="The start of that day, in UTC, past or future. Leave empty for now."
-      />
+      <EndField />
       <ReasonField />
     </>
-  )
+  ),
+  void: <ReasonField />,
+}
+const DANGERS = ['revoke', 'terminate', 'void']
+
+/** What the decision says of the change's own authorization. */
+function heardOf({ heard: [first] }: Outlook): string {
+  return (first?.after ?? 'not-found').replace('-', ' ')
 }
 
-function from(at: Instant | null | undefined): string {
-  return typeof at === 'number' ? `From ${when(at)}` : 'From now on'
-}
-
-export function until(at: Instant | null | undefined): string {
-  return typeof at === 'number' ? `until ${when(at)}` : 'with no end date'
-}
-
-function withdrawalEffect(
-  what: string,
-  verb: keyof typeof WITHDRAWALS,
-  at: Instant | null | undefined,
-): string {
-  return `${from(at)}, verifiers will be told that ${what} is ${WITHDRAWALS[verb]}, and should refuse its credentials. Only reinstating lifts this.`
-}
-
-function authorizationDecisions(routes: ConsoleRoutes, services: Services): void {
-  const { directory, clock } = services.registry
-  for (const verb of ['revoke', 'terminate', 'reinstate', 'renew'] as const) {
+function authorizationDecisions(routes: ConsoleRoutes, { registry }: Services): void {
+  const { directory, clock } = registry
+  for (const verb of ['revoke', 'terminate', 'reinstate', 'renew', 'void'] as const) {
     routes.decision(`/authorizations/:id/${verb}`, 'editor', async (request) => {
       const authorization = await directory.authorization(param(request, 'id'))
-      const { id, issuerDid, credentialId } = authorization
-      const name = (await directory.findIssuer(issuerDid))?.name ?? issuerDid
-      const what = `the authorization of ${name} for ${credentialId}`
-      const admin = administration(services, request)
-      const status = <Badge status={statusOf(authorization, clock())} />
+      const { id, issuerDid: did, credentialId, format } = authorization
+      const name = (await directory.findIssuer(did))?.name ?? did
+      const facts: TrustChange['facts'] = [
+        ['Credential', <code>{credentialId}</code>],
+        ['Format', format],
+      ]
+      const subjectIn = (tx: Transaction, which = id): ReturnType<Transaction['subject']> =>
+        tx.subject('authorization', which)
+
+      function changeOf(
+        values: Values,
+      ): Pick<TrustChange, 'at' | 'work' | 'isWithdrawal' | 'alsoWithdraw'> {
+        if (verb === 'void') {
+          const { reason } = parseForm(voidInput, values)
+          return { work: async (tx) => voidGrant(tx, request.admin, await subjectIn(tx), reason) }
+        }
+        if (verb === 'renew') {
+          const { validUntil = null, reason } = parseForm(renewalForm, values)
+          return { work: async (tx) => renew(tx, await subjectIn(tx), { validUntil, reason }) }
+        }
+        const input = parseForm(changeForm, values)
+        const work = async (tx: Transaction, which?: string): Promise<unknown> =>
+          changeGrant(tx, await subjectIn(tx, which), verb, input)
+        return {
+          at: input.effectiveAt,
+          work,
+          ...(verb !== 'reinstate' && { isWithdrawal: true, alsoWithdraw: { verb, work } }),
+        }
+      }
+
       return {
         title: `${LABELS[verb]} an authorization`,
-        back: `/admin${issuerPath(issuerDid)}`,
+        back: `/admin${issuerPath(did)}`,
         verb: LABELS[verb],
-        danger: verb in WITHDRAWALS,
+        danger: DANGERS.includes(verb),
         intro: (
           <>
             <p class="lead">{MEANINGS[verb]}</p>
             <Facts
               facts={[
                 ['Issuer', name],
-                ['Credential', <code>{credentialId}</code>],
-                ['Status now', status],
+                ...facts,
+                ['Status now', <Badge status={statusOf(authorization, clock())} />],
               ]}
             />
           </>
         ),
-        fields:
-          verb === 'renew' ? (
-            <>
-              <EndField />
-              <ReasonField />
-            </>
-          ) : (
-            <ChangeFields />
-          ),
+        fields: FIELDS[verb],
         plan(values) {
-          if (verb === 'renew') {
-            const { validUntil = null, reason } = parseForm(renewalForm, values)
-            const effect = `Verifiers will be told that ${what} is valid ${until(validUntil)}, unless it is withdrawn.`
-            return { effect, make: () => admin.renew('authorization', id, { validUntil, reason }) }
-          }
-          const change = parseForm(changeForm, values)
-          const effect =
-            verb === 'reinstate'
-              ? `${from(change.effectiveAt)}, verifiers will be told that ${what} is valid again, unless its term has run out. The time it was withdrawn stays on record.`
-              : withdrawalEffect(what, verb, change.effectiveAt)
-          return { effect, make: () => admin.change('authorization', id, verb, change) }
+          const change = changeOf(values)
+          const ending = change.alsoWithdraw ? ' Only reinstating lifts this.' : ''
+          const effect = (outlook: Outlook): string =>
+            `${from(change.at)}, verifiers will be told that the authorization of ${name} for ${credentialId} is ${heardOf(outlook)}.${ending}`
+          return planOf(registry, request, values, { ...change, did, subject: id, facts, effect })
         },
       }
     })
   }
 }
 
-export function decisionPages(routes: ConsoleRoutes, services: Services): void {
-  const { directory } = services.registry
-  authorizationDecisions(routes, services)
+function issuerEffect(verb: StatusVerb, name: string, { altered }: Outlook): string {
+  if (verb === 'reinstate') {
+    return `${name} is no longer withdrawn as a whole. An authorization that was withdrawn by itself stays so.`
+  }
+  const status = verb === 'revoke' ? 'revoked' : 'terminated'
+  return `${name} is ${status} as a whole. That covers ${count(altered, 'authorization')}, and any that an import or an application would bring later. Only reinstating lifts this.`
+}
 
+function issuerDecisions(routes: ConsoleRoutes, { registry }: Services): void {
+  for (const verb of ['revoke', 'terminate', 'reinstate', 'void'] as const) {
+    routes.decision(`/issuers/:did/${verb}`, 'editor', async (request) => {
+      const { did, name } = await registry.directory.entry(param(request, 'did'))
+      const withdraws = verb === 'revoke' || verb === 'terminate'
+      return {
+        title: `${LABELS[verb]} ${withdraws ? 'all of ' : ''}${name}`,
+        back: `/admin${issuerPath(did)}`,
+        verb: `${LABELS[verb]} ${withdraws ? 'all' : 'issuer'}`,
+        danger: DANGERS.includes(verb),
+        intro: <p class="lead">{MEANINGS[verb]}</p>,
+        fields: FIELDS[verb],
+        async plan(values) {
+          if (verb === 'void') {
+            const { reason } = parseForm(voidInput, values)
+            const plan = await planOf(registry, request, values, {
+              did,
+              work: async (tx) => voidIssuer(tx, request.admin, await tx.issuer(did), reason),
+              effect: () =>
+                `${name} leaves the directory, and is not found at any time, past or future.`,
+            })
+            return { ...plan, next: '/admin/issuers' }
+          }
+          const input = parseForm(changeForm, values)
+          const work = async (tx: Transaction): Promise<void> =>
+            changeIssuer(tx, await tx.issuer(did), verb, input)
+          return planOf(registry, request, values, {
+            did,
+            at: input.effectiveAt,
+            work,
+            effect: (outlook) => `${from(input.effectiveAt)}, ${issuerEffect(verb, name, outlook)}`,
+            isWithdrawal: withdraws,
+          })
+        },
+      }
+    })
+  }
+}
+
+function grantDecision(routes: ConsoleRoutes, { registry }: Services): void {
   routes.decision('/issuers/:did/grant', 'editor', async (request) => {
-    const { did, name } = await directory.entry(param(request, 'did'))
+    const { did, name } = await registry.directory.entry(param(request, 'did'))
     return {
       title: `Grant to ${name}`,
       back: `/admin${issuerPath(did)}`,
@@ -170,32 +201,30 @@ export function decisionPages(routes: ConsoleRoutes, services: Services): void {
         </>
       ),
       plan(values) {
-        const grant = parseForm(grantForm, values)
-        const act = grant.task === 'issuance' ? 'issue' : 'verify'
-        const effect = `${from(grant.validFrom)}, verifiers will be told that ${name} may ${act} ${grant.credentialId}, ${until(grant.validUntil)}.`
-        return { effect, make: () => administration(services, request).grant(did, grant) }
+        const input = parseForm(grantForm, values)
+        return planOf(registry, request, values, {
+          did,
+          at: input.validFrom,
+          facts: [['Format', input.format]],
+          work: async (tx) => grant(tx, await tx.issuer(did), input),
+          effect: (outlook) => grantEffect(name, input, outlook),
+        })
       },
     }
   })
+}
 
-  for (const verb of ['revoke', 'terminate'] as const) {
-    routes.decision(`/issuers/:did/${verb}`, 'editor', async (request) => {
-      const { did, name, authorizations } = await directory.entry(param(request, 'did'))
-      return {
-        title: `${LABELS[verb]} all of ${name}`,
-        back: `/admin${issuerPath(did)}`,
-        verb: `${LABELS[verb]} all`,
-        danger: true,
-        intro: <p class="lead">{MEANINGS[verb]}</p>,
-        fields: <ChangeFields />,
-        plan(values) {
-          const change = parseForm(changeForm, values)
-          const what = `every authorization of ${name} (${authorizations.length} in all)`
-          const make = (): Promise<unknown> =>
-            administration(services, request).withdrawAll(did, verb, change)
-          return { effect: withdrawalEffect(what, verb, change.effectiveAt), make }
-        },
-      }
-    })
-  }
+export function grantEffect(name: string, input: GrantInput, outlook: Outlook): string {
+  const { task, credentialId, validFrom, validUntil } = input
+  const told = `${from(validFrom)}, verifiers will be told that`
+  if (heardOf(outlook) !== 'valid')
+    return `${told} the authorization of ${name} for ${credentialId} is ${heardOf(outlook)}.`
+  const end = outlook.heard[0]?.later?.at ?? validUntil
+  return `${told} ${name} may ${task === 'issuance' ? 'issue' : 'verify'} ${credentialId}, ${until(end)}.`
+}
+
+export function decisionPages(routes: ConsoleRoutes, services: Services): void {
+  authorizationDecisions(routes, services)
+  issuerDecisions(routes, services)
+  grantDecision(routes, services)
 }

@@ -1,13 +1,16 @@
 import type { VNode } from 'preact'
+import { addIssuer, updateIssuer } from '../../registry/changes.js'
 import { issuerInput, issuerPatch } from '../../registry/inputs.js'
+import { isKnownAs } from '../../rules/identifiers.js'
 import type { Instant } from '../../rules/instants.js'
 import type { Authorization } from '../../rules/model.js'
-import { isWithdrawn, presentOf, withdrawalsOf } from '../../rules/timeline.js'
-import { administration } from '../api/issuers.js'
-import { directoryList, IssuerRecord, issuerPath, statusOf } from '../pages/directory.js'
-import { blank, Field, Form, param, parseForm, type Values } from '../pages/forms.js'
+import { presentOf } from '../../rules/timeline.js'
+import { inForce, isOpen, withdrawalsOf } from '../../rules/withdrawals.js'
+import { directoryList, IssuerRecord, issuerPath } from '../pages/directory.js'
+import { Field, param, parseForm, type Values } from '../pages/forms.js'
 import { Link } from '../pages/site.js'
 import type { Services } from '../services.js'
+import { planOf } from './outlook.js'
 import { Actions, type ConsoleRoutes } from './routes.js'
 
 function DetailFields(): VNode {
@@ -41,18 +44,16 @@ function changesOpenTo(
   authorization: Authorization,
   now: Instant,
 ): [path: string, label: string][] {
-  const stands = !isWithdrawn(statusOf(authorization, now))
   const present = presentOf(authorization, now)
   const open = {
-    Renew: stands,
-    Reinstate: withdrawalsOf(authorization.changes).some(
-      ({ from, until }) => until > Math.max(present, from),
-    ),
-    Terminate: stands,
+    Renew: !inForce(authorization.withdrawals, present),
+    Reinstate: authorization.withdrawals.some((each) => isOpen(each, present)),
+    Terminate: true,
     Revoke: true,
+    Void: true,
   }
   return Object.entries(open)
-    .filter(([, isOpen]) => isOpen)
+    .filter(([, isOffered]) => isOffered)
     .map(([label]) => [
       `/admin/authorizations/${encodeURIComponent(authorization.id)}/${label.toLowerCase()}`,
       label,
@@ -72,28 +73,36 @@ export function issuerPages(routes: ConsoleRoutes, services: Services): void {
     ),
   }))
 
-  routes.form('/issuers/new', 'editor', {
-    page: async (_request, state = blank()) => ({
-      title: 'Add an issuer',
-      body: (
-        <Form state={state} submit="Add issuer">
-          <p>It is trusted for nothing until you grant it an authorization.</p>
-          <Field
-            name="did"
-            label="DID"
-            hint="A DID, a bare Indy DID or an HTTPS address. It cannot be changed later."
-          />
-          <DetailFields />
-        </Form>
-      ),
-    }),
-    async submit(request, values) {
-      const { did } = await administration(services, request).addIssuer(
-        parseForm(issuerInput, withAliases(values)),
-      )
-      return `/admin${issuerPath(did)}?done=saved`
+  routes.decision('/issuers/new', 'editor', async (request) => ({
+    title: 'Add an issuer',
+    back: '/admin/issuers',
+    submit: 'Add issuer',
+    verb: 'Add issuer',
+    intro: <p>It is trusted for nothing until you grant it an authorization.</p>,
+    fields: (
+      <>
+        <Field
+          name="did"
+          label="DID"
+          hint="A DID, a bare Indy DID or an HTTPS address. It cannot be changed later."
+        />
+        <DetailFields />
+      </>
+    ),
+    async plan(values) {
+      const input = parseForm(issuerInput, withAliases(values))
+      const plan = await planOf(registry, request, values, {
+        did: input.did,
+        work: (tx) => addIssuer(tx, input),
+        effect: () => `${input.name} will be listed, and trusted for nothing yet.`,
+      })
+      return {
+        ...plan,
+        isPlain: plan.outlook.warnings.length === 0,
+        next: `/admin${issuerPath(input.did)}`,
+      }
     },
-  })
+  }))
 
   routes.page('/issuers/:did', 'reader', async (request) => {
     const entry = await registry.directory.entry(param(request, 'did'))
@@ -102,8 +111,14 @@ export function issuerPages(routes: ConsoleRoutes, services: Services): void {
       [`${here}/grant`, 'Grant an authorization'],
       [`${here}/edit`, 'Edit details'],
     ]
-    if (entry.authorizations.length > 1)
-      actions.push([`${here}/terminate`, 'Terminate all'], [`${here}/revoke`, 'Revoke all'])
+    if (withdrawalsOf(entry.changes).some((each) => isOpen(each, presentOf(entry, now)))) {
+      actions.push([`${here}/reinstate`, 'Reinstate issuer'])
+    }
+    actions.push(
+      [`${here}/terminate`, 'Terminate all'],
+      [`${here}/revoke`, 'Revoke all'],
+      [`${here}/void`, 'Void issuer'],
+    )
     const history = (
       <Link to={`/admin/audit?issuer=${encodeURIComponent(entry.did)}`}>
         Its events and their reasons
@@ -125,34 +140,29 @@ export function issuerPages(routes: ConsoleRoutes, services: Services): void {
     return { title: entry.name, body }
   })
 
-  routes.form('/issuers/:did/edit', 'editor', {
-    async page(request, state) {
-      const { name, website, email, aliases } = await registry.directory.entry(
-        param(request, 'did'),
-      )
-      const stored = {
-        name,
-        website: website ?? '',
-        email: email ?? '',
-        aliases: aliases.join('\n'),
-      }
-      return {
-        title: `Edit ${name}`,
-        body: (
-          <Form state={state ?? blank(stored)} submit="Save">
-            <DetailFields />
-          </Form>
-        ),
-      }
-    },
-    async submit(request, values) {
-      const typed = parseForm(issuerPatch.required({ name: true }), withAliases(values))
-      const patch = { website: null, email: null, ...typed }
-      const { did } = await administration(services, request).updateIssuer(
-        param(request, 'did'),
-        patch,
-      )
-      return `/admin${issuerPath(did)}?done=saved`
-    },
+  routes.decision('/issuers/:did/edit', 'editor', async (request) => {
+    const entry = await registry.directory.entry(param(request, 'did'))
+    const { did, name, website, email, aliases } = entry
+    return {
+      title: `Edit ${name}`,
+      back: `/admin${issuerPath(did)}`,
+      submit: 'Save',
+      verb: 'Save',
+      fields: <DetailFields />,
+      values: { name, website: website ?? '', email: email ?? '', aliases: aliases.join('\n') },
+      async plan(values) {
+        const typed = parseForm(issuerPatch.required({ name: true }), withAliases(values))
+        const patch = { website: null, email: null, ...typed }
+        const added = (patch.aliases ?? []).filter((alias) => !isKnownAs(entry, alias))
+        const plan = await planOf(registry, request, values, {
+          did,
+          isAlias: added.length > 0,
+          work: async (tx) => updateIssuer(tx, await tx.issuer(did), patch),
+          effect: () =>
+            `Verifiers who ask about ${added.join(' or ')} will be told just what they are told of ${name}, for the past too.`,
+        })
+        return { ...plan, isPlain: added.length === 0 }
+      },
+    }
   })
 }

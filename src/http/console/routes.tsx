@@ -1,53 +1,16 @@
 import type { FastifyRequest } from 'fastify'
-import type { ComponentChildren, VNode } from 'preact'
+import type { VNode } from 'preact'
 import type { Role } from '../../rules/roles.js'
 import { hasRole } from '../../rules/roles.js'
 import { blank, Form, type FormRoute, formRoute, type Values, valuesOf } from '../pages/forms.js'
 import { Link, type Page, type Site, show } from '../pages/site.js'
 import type { App } from '../web-server.js'
+import { ConfirmAgain, Confirmation, type Decision } from './confirmation.js'
 
 const DONE: Values = {
   changed: 'The change is recorded, and applies to the next query.',
   saved: 'Saved.',
   removed: 'Done.',
-}
-
-/** A change that is typed into a form, spelled out, and only then made. */
-export interface Decision {
-  title: string
-  /** Where Cancel leads, and the page shown afterwards. */
-  back: string
-  intro?: ComponentChildren
-  /** Without fields, the first page is already the confirmation. */
-  fields?: ComponentChildren
-  verb: string
-  danger?: boolean
-  /** Checks the form; says what will happen, and how to make it so. */
-  plan(values: Values): { effect: ComponentChildren; make(): Promise<unknown> }
-}
-
-function Confirmation({ decision, values }: { decision: Decision; values: Values }): VNode {
-  const { csrf, confirmed, ...typed } = values
-  return (
-    <>
-      <div class={`notice ${decision.danger ? 'warning' : ''}`}>
-        <p>{decision.plan(values).effect}</p>
-      </div>
-      {typed.reason && (
-        <p>
-          Reason: <q>{typed.reason}</q>
-        </p>
-      )}
-      <Form state={blank()} submit={decision.verb} danger={decision.danger}>
-        {Object.entries({ ...typed, confirmed: 'yes' }).map(([name, value]) => (
-          <input type="hidden" name={name} value={value} />
-        ))}
-      </Form>
-      <p>
-        <Link to={decision.back}>Cancel</Link>
-      </p>
-    </>
-  )
 }
 
 /** Adds pages to the console, each for a least role. */
@@ -92,16 +55,20 @@ export class ConsoleRoutes {
     describe: (request: FastifyRequest) => Promise<Decision>,
   ): void {
     this.form(url, role, {
-      async page(request, state = blank()) {
+      async page(request, submitted) {
         const decision = await describe(request)
+        const state = submitted ?? blank(decision.values)
         const { title, intro, fields, back } = decision
         if (!fields && Object.keys(state.errors).length === 0) {
-          return { title, body: <Confirmation decision={decision} values={{}} /> }
+          return {
+            title,
+            body: <Confirmation decision={decision} plan={await decision.plan({})} values={{}} />,
+          }
         }
         const body = (
           <>
             {intro}
-            <Form state={state} submit="Continue">
+            <Form state={state} submit={decision.submit ?? 'Continue'}>
               {fields}
             </Form>
             <p>
@@ -113,15 +80,21 @@ export class ConsoleRoutes {
       },
       async submit(request, values) {
         const decision = await describe(request)
-        const { make } = decision.plan(values)
-        if (values.confirmed !== 'yes') {
-          return {
-            title: decision.title,
-            body: <Confirmation decision={decision} values={values} />,
-          }
+        const plan = await decision.plan(values)
+        const confirmation = (complaint?: string): Page => ({
+          title: decision.title,
+          status: complaint ? 409 : 200,
+          body: <Confirmation {...{ decision, plan, values, complaint }} />,
+        })
+        if (values.confirmed !== 'yes' && !plan.isPlain) return confirmation()
+        try {
+          await plan.make()
+        } catch (error) {
+          if (error instanceof ConfirmAgain) return confirmation(error.message)
+          throw error
         }
-        await make()
-        return `${decision.back}?done=${decision.fields ? 'changed' : 'removed'}`
+        const done = plan.isPlain ? 'saved' : decision.fields ? 'changed' : 'removed'
+        return `${plan.next ?? decision.back}?done=${done}`
       },
     })
   }

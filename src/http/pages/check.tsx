@@ -1,5 +1,6 @@
 import type { VNode } from 'preact'
 import { z } from 'zod'
+import { explainNotFound } from '../../registry/explanations.js'
 import { credentialField, didField, instantField } from '../../registry/inputs.js'
 import type { Registry } from '../../registry/registry.js'
 import { RegistryError } from '../../rules/errors.js'
@@ -8,7 +9,7 @@ import { type Finding, notFound } from '../../rules/questions.js'
 import { issuerPath } from './directory.js'
 import { blank, errorsOf, Field, Form, type FormState, parseForm, type Values } from './forms.js'
 import { when } from './parts.js'
-import { Link, type Page } from './site.js'
+import { Link, type Page, sentence } from './site.js'
 
 const checkInput = z.object({
   issuer: didField,
@@ -37,6 +38,7 @@ function verdict(
   { status, date = 0, credentialId }: Finding,
   asOf: number | undefined,
   now: number,
+  absence: string,
 ): string {
   const tense = asOf === undefined ? 'is' : asOf > now ? 'is set to be' : 'was'
   const time =
@@ -45,7 +47,7 @@ function verdict(
     return `Yes. ${name} ${tense} authorized to issue ${credentialId}${time}, with effect from ${when(date)}.`
   }
   const why = {
-    'not-found': 'The registry has no such authorization in effect',
+    'not-found': sentence(absence).slice(0, -1),
     expired: `The authorization expired on ${when(date)}`,
     terminated: `The issuer withdrew on ${when(date)}`,
     revoked: `The authorization was revoked on ${when(date)}`,
@@ -58,10 +60,11 @@ async function answer(registry: Registry, values: Values): Promise<VNode> {
   const now = registry.clock()
   const question = { issuer, credentialId, format: undefined, task: 'issuance', asOf } as const
   const [finding = notFound(question)] = await registry.answers.findExactly([question], now)
+  const absence = finding.status === 'not-found' ? await explainNotFound(registry, finding) : ''
   const known = await registry.directory.findIssuer(issuer)
   return (
     <div class={`notice verdict ${finding.status === 'valid' ? 'good' : 'problem'}`} role="status">
-      <p>{verdict(known?.name ?? 'That issuer', finding, asOf, now)}</p>
+      <p>{verdict(known?.name ?? 'That issuer', finding, asOf, now, absence)}</p>
       {known && (
         <p>
           <Link to={issuerPath(known.did)}>See this issuer's record</Link>

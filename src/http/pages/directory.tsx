@@ -5,8 +5,9 @@ import type { Registry } from '../../registry/registry.js'
 import type { Instant } from '../../rules/instants.js'
 import type { Authorization } from '../../rules/model.js'
 import { presentOf, STATUSES, type Status, stretchNow, timelineOf } from '../../rules/timeline.js'
+import { inForce, isOpen, withdrawalsOf } from '../../rules/withdrawals.js'
 import { blank, Field, Form, valuesOf } from './forms.js'
-import { abridged, Badge, Facts, Pager, pageAsked, STATUS_LABELS, Table } from './parts.js'
+import { abridged, Badge, Facts, Pager, pageAsked, STATUS_LABELS, Table, when } from './parts.js'
 import { Link } from './site.js'
 import { TimelineDrawing } from './timeline-drawing.js'
 
@@ -22,6 +23,9 @@ export function statusOf(authorization: Authorization, now: Instant): Status {
 
 function Tally({ entry, now }: { entry: Entry; now: Instant }): VNode {
   const statuses = entry.authorizations.map((each) => statusOf(each, now))
+  const whole = inForce(withdrawalsOf(entry.changes), presentOf(entry, now))
+  if (statuses.length === 0 && whole)
+    return <Badge status={whole.status}>Issuer {whole.status}</Badge>
   if (statuses.length === 0) return <span class="quiet">None</span>
   return (
     <span class="badges">
@@ -81,6 +85,13 @@ export async function directoryList(
   )
 }
 
+const COVERED = {
+  own: '',
+  issuer: ". Covered by the issuer's withdrawal",
+  schema: '. Covered by the withdrawal of its schema',
+  twin: '. Covered by the withdrawal of the same grant under another spelling',
+}
+
 interface RecordProps {
   entry: Entry
   request: FastifyRequest
@@ -101,8 +112,17 @@ export function IssuerRecord({
 }: RecordProps): VNode {
   const { limit, cursor: skipped = 0 } = pageAsked(request)
   const { did, website, aliases, authorizations } = entry
+  const present = presentOf(entry, now)
   return (
     <>
+      {withdrawalsOf(entry.changes)
+        .filter((each) => isOpen(each, present))
+        .map(({ status, from }) => (
+          <p class="notice warning">
+            This issuer {from > present ? 'is to be' : 'is'} {status} as a whole, with effect from{' '}
+            {when(from)}.
+          </p>
+        ))}
       <Facts
         facts={[
           ['Identifier', <code>{did}</code>],
@@ -144,8 +164,9 @@ export function IssuerRecord({
                 . Also answers for schema <code>{each.schemaId}</code>
               </>
             )}
+            {COVERED[inForce(each.withdrawals, presentOf(each, now))?.through ?? 'own']}
           </p>
-          <TimelineDrawing stretches={timelineOf(each.changes)} now={presentOf(each, now)} />
+          <TimelineDrawing stretches={timelineOf(each)} now={presentOf(each, now)} />
           {actionsFor?.(each)}
         </article>
       ))}

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact'
 import { DAY, type Instant } from '../../rules/instants.js'
-import { covers, type Stretch } from '../../rules/timeline.js'
+import type { Stretch } from '../../rules/timeline.js'
+import { covers } from '../../rules/withdrawals.js'
 import { Badge, day, STATUS_LABELS, when } from './parts.js'
 
 /** Percent of the width that even a stretch of one second is given. */

@@ -1,0 +1,95 @@
+import { addIssuer, updateIssuer } from '../registry/changes.js'
+import { IMPORTED } from '../registry/history/event-data.js'
+import { Overruled } from '../registry/history/guard.js'
+import type { Transaction } from '../registry/history/transaction.js'
+import { isKnownAs } from '../rules/identifiers.js'
+import type { Issuer } from '../rules/model.js'
+import type { Notes } from './listing.js'
+import type { ParsedRow } from './parsed-row.js'
+
+const DETAILS = ['name', 'website', 'email'] as const
+type Details = { [Field in (typeof DETAILS)[number]]?: string }
+
+/** Lists the issuer of each row of one file, or brings its details and aliases up to date. */
+export class IssuerMerge {
+  /** The initials of the details that this file has given: the first row to give one decides it. */
+  private readonly described = new Map<number, string>()
+
+  constructor(
+    private readonly tx: Transaction,
+    private readonly notes: Notes,
+  ) {}
+
+  async apply(row: ParsedRow): Promise<Issuer> {
+    const { tx } = this
+    const { issuer: given, listing } = row
+    const name = given.name ?? given.did.slice(0, 200)
+    const issuer =
+      (await tx.issuers.find(given.did)) ??
+      (await addIssuer(tx, { ...given, name, reason: IMPORTED }))
+    const details = await this.newDetails(issuer, row)
+    const aliases = (given.aliases ?? []).filter((alias) => !isKnownAs(issuer, alias, tx.namespace))
+    if (Object.keys(details).length + aliases.length === 0) return issuer
+
+    const update = async (added: string[]): Promise<void> => {
+      const current = await tx.issuer(issuer.did)
+      await updateIssuer(tx, current, {
+        ...details,
+        aliases: [...current.aliases, ...added],
+        reason: IMPORTED,
+      })
+    }
+    // An alias that is refused must not hold up the others, or the rest of its row.
+    await update(aliases).catch(async (error: unknown) => {
+      if (!(error instanceof Overruled)) throw error
+      await update([])
+      for (const alias of aliases) {
+        await update([alias]).catch((refusal: unknown) => {
+          if (!(refusal instanceof Overruled)) throw refusal
+          this.notes.warn(
+            `an alias in ${listing.place} is not imported: ${refusal.message}`,
+            listing,
+          )
+        })
+      }
+    })
+    return tx.issuer(issuer.did)
+  }
+
+  private async newDetails(
+    issuer: Issuer,
+    { issuer: given, listing }: ParsedRow,
+  ): Promise<Details> {
+    const details: Details = {}
+    const described = this.described.get(issuer.seq) ?? ''
+    let initials = described
+    for (const field of DETAILS) {
+      const [value, isFirst] = [given[field], !described.includes(field.charAt(0))]
+      if (value && isFirst) initials += field.charAt(0)
+      if (!value || value === issuer[field]) continue
+      const where = `${field} in ${listing.place}`
+      if (!isFirst) this.notes.warn(`${where} differs from an earlier one, which is kept`, listing)
+      else if (await this.wasReplaced(issuer, field, value))
+        this.notes.warn(`${where} is not imported: an editor has since changed it`, listing)
+      else details[field] = value
+    }
+    this.described.set(issuer.seq, initials)
+    return details
+  }
+
+  private async wasReplaced({ seq, did }: Issuer, field: string, value: string): Promise<boolean> {
+    const events = await this.tx.db
+      .selectFrom('events')
+      .select(['reason', 'data'])
+      .where('issuer', '=', did)
+      .where('subject', 'is', null)
+      .where('type', 'in', ['issuer.added', 'issuer.updated'])
+      .where('seq', '>=', seq)
+      .orderBy('seq')
+      .execute()
+    const values = events.map((event) => JSON.parse(event.data)[field])
+    return events.some(
+      ({ reason }, at) => reason !== IMPORTED && values[at - 1] === value && values[at] !== value,
+    )
+  }
+}

@@ -1,0 +1,172 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { verifyDatabase } from '../../src/registry/history/audit.js'
+import { DEFINITIONS, SCHEMA } from '../support/intent-model.js'
+import { action, DAY, Play } from '../support/intent-play.js'
+import { item, Peer } from '../support/peer.js'
+import { testRegistry } from '../support/registry.js'
+
+const CODES = { 1: 'anoncreds', 2: 'json-ld', 3: 'jwt' }
+const RUNS = Number(process.env.INTENT_RUNS ?? 20)
+
+/** Whether a question about this key, in its format or in none, must not be answered "valid". */
+function isForbidden({ intent, held }, key, time, namesFormat) {
+  const hasBegun = (each) => Date.parse(held.get(each)?.validFrom) <= time
+  const rival = { ld: 'jwt', jwt: 'ld' }[key]
+  if (rival && !namesFormat) {
+    const isRevoked = (each) =>
+      hasBegun(each) && intent.inForce(each, time).some((it) => it.status === 'revoked')
+    return (
+      isRevoked(key) ||
+      isRevoked(rival) ||
+      (intent.forbids(key, time) && intent.forbids(rival, time))
+    )
+  }
+  if (key !== SCHEMA || hasBegun(SCHEMA)) return intent.forbids(key, time)
+  return DEFINITIONS.every((each) => !held.has(each) || intent.forbids(each, time))
+}
+
+/** Every grant, by each name of the issuer, with and without its format, now and at other times. */
+async function checkDidComm(play, peer, seen) {
+  const times = [
+    undefined,
+    ...[-2.5, -1, 0.5, 1.5, 2.5, 4, 400].map((days) => play.now + days * DAY),
+  ]
+  const questions = Object.entries(play.spellings).flatMap(([key, spellings]) =>
+    times.flatMap((time, at) =>
+      [true, false].map((namesFormat) => ({
+        ...{ key, time, namesFormat },
+        ...spellings[at % 2],
+        issuer: [play.did, play.alias, `did:sov:${play.did}`][at % 3],
+      })),
+    ),
+  )
+  const { response } = await peer.ask(
+    questions.map(({ issuer, credentialId, format, namesFormat, time }) =>
+      item(issuer, credentialId, {
+        'credential-format': namesFormat ? format : undefined,
+        'as-of': time && new Date(time).toISOString(),
+      }),
+    ),
+  )
+  const wrong = questions.filter(({ key, time = play.now, namesFormat, issuer }, at) => {
+    const forbidden =
+      (issuer === play.alias && !play.hasAlias) || isForbidden(play, key, time, namesFormat)
+    seen.add(`${response[at].status} ${forbidden ? 'forbidden' : 'allowed'}`)
+    return forbidden && response[at].status === '2'
+  })
+  expect(wrong).toEqual([])
+  if (play.isTwinBarred) expect(await peer.status(play.twin, 'Twin')).not.toBe('2')
+
+  // Failing closed is not enough: what an editor granted and nothing covers is valid.
+  const unexplained = questions.filter(({ key, time, namesFormat }, at) => {
+    const { validFrom, validUntil } = play.held.get(key) ?? {}
+    const isWithinTerm =
+      Date.parse(validFrom) <= play.now && play.now < (Date.parse(validUntil) || Infinity)
+    const isDue =
+      time === undefined && namesFormat && isWithinTerm && !play.intent.forbids(key, play.now)
+    return isDue && play.intent.isExact && response[at].status !== '2'
+  })
+  expect(unexplained).toEqual([])
+}
+
+/** An AnonCreds id here is this issuer's alone, so any filter for it is one for this issuer. */
+async function isInRestrictions({ registry, did }, credentialId, format) {
+  const { status, text } = await registry.get(
+    `/restrictions?${new URLSearchParams({ credentialId })}`,
+  )
+  return status === 200 && (format === 'anoncreds' || text.includes(`"${did}"`))
+}
+
+async function checkOtherViews(play, peer) {
+  const { registry, did, now } = play
+  const [{ body: rfc }, { body: cte }] = [
+    await registry.get('/governance.json'),
+    await registry.get('/governance/cte.json'),
+  ]
+  const rule = rfc.rules.find((each) => each.when.id === did)
+  const roles = (Object.values(cte.participants.entries)[0][did]?.roles ?? []).map(
+    ({ role }) => cte.roles[role],
+  )
+  const { authorizations } = await registry.must('GET', play.path)
+  const own = (await peer.ask([item(did, '*')])).response
+
+  for (const [key, spellings] of Object.entries(play.spellings)) {
+    const [{ credentialId, format }] = spellings
+    const isIt = (id, its) =>
+      spellings.some((each) => each.credentialId === id && each.format === its)
+    const trqp = async (context) => {
+      const question = {
+        authority_id: registry.did,
+        entity_id: did,
+        action: 'issue',
+        resource: credentialId,
+        context,
+      }
+      return (await registry.call('POST', '/authorization', question)).body.authorized
+    }
+    const query = new URLSearchParams({ issuer: did, credential: credentialId })
+    const inNoFormat = async () => ({
+      trqp: await trqp(),
+      check: (await registry.get(`/check?${query}`)).text.includes('Yes.'),
+      issuers: (await peer.ask([item('*', credentialId)])).response.some(
+        (each) => each['issuer-did'] === did && each.status === '2',
+      ),
+      restrictions: await isInRestrictions(play, credentialId, format),
+    })
+    const inItsFormat = async () => ({
+      trqp: await trqp({ format }),
+      api: authorizations.some(
+        (each) => isIt(each.credentialId, each.format) && each.status === 'valid',
+      ),
+      wildcard: own.some(
+        (each) =>
+          each.status === '2' &&
+          isIt(
+            each['credential-id'],
+            CODES[each['credential-format']] ?? each['credential-format'],
+          ),
+      ),
+      rfc: rule?.credentials.some((each) => isIt(each.id, each.format)) ?? false,
+      cte: roles.some((role) => isIt(role.issue[0], role.credential_format)),
+    })
+    for (const [namesFormat, views] of [
+      [false, inNoFormat],
+      [true, inItsFormat],
+    ]) {
+      if (!isForbidden(play, key, now, namesFormat)) continue
+      const saying = Object.entries(await views()).filter(([, isValid]) => isValid)
+      expect(saying.map(([view]) => `${view} calls ${key} valid`)).toEqual([])
+    }
+  }
+  const lostEmail = ['ld', 'jwt'].some(
+    (key) => play.held.has(key) && play.intent.inForce(key, now).length > 0,
+  )
+  if (lostEmail && isForbidden(play, 'ld', now, false)) expect(rule).toBeUndefined()
+}
+
+test('whatever admins do, nothing that a withdrawal covers is valid until an editor lifts it', {
+  timeout: 900_000,
+}, async () => {
+  const registry = await testRegistry()
+  const [peer, seen] = [await Peer.connect(registry.url), new Set()]
+  registry.clock.set('2030-01-01')
+  let run = 0
+  const property = fc.asyncProperty(
+    fc.array(action, { minLength: 12, maxLength: 22, size: 'max' }),
+    async (actions) => {
+      const play = new Play(registry, ++run)
+      await play.begin()
+      for (const each of actions) {
+        await play.act(each)
+        await checkDidComm(play, peer, seen)
+      }
+      await checkOtherViews(play, peer)
+    },
+  )
+  await fc.assert(property, { seed: 781, numRuns: RUNS, endOnFailure: true })
+  expect([...seen]).toEqual(
+    expect.arrayContaining(['2 allowed', '3 forbidden', '4 forbidden', '5 forbidden']),
+  )
+  expect((await verifyDatabase(registry.services.registry.database)).seq).toBeGreaterThan(RUNS)
+})
