@@ -1,5 +1,6 @@
 import { createHash, hash } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
+import { heldByEquals } from '../registry/equal-issuers.js'
 import { readNamespace } from '../registry/history/namespace.js'
 import type { Registry } from '../registry/registry.js'
 import { type Instant, LATEST } from '../rules/instants.js'
@@ -73,13 +74,15 @@ export async function draftOf(
   const grants: number[] = []
   let staleAt = LATEST
   for await (const entries of registry.directory.entryPages(db)) {
+    const ofEquals = await heldByEquals(registry.database, db, entries, namespace)
     for (const entry of entries) {
       for (const each of entry.authorizations) {
         staleAt = Math.min(staleAt, nextStretch(each, now)?.from ?? LATEST)
       }
       const trusted = trustedOf(entry, now, namespace)
       if (trusted.length === 0) continue
-      const hasRole = mayHaveIssuerRole(entry, framework, now, namespace)
+      const authorizations = [...entry.authorizations, ...(ofEquals.get(entry.seq) ?? [])]
+      const hasRole = mayHaveIssuerRole({ ...entry, authorizations }, framework, now, namespace)
       writeIssuer(write, framework, entry, trusted, hasRole ? TASKS : ['verification'])
       if (hasRole) grants.push(fingerprint(`${entry.did} role`))
       for (const alias of entry.aliases) grants.push(fingerprint(`${entry.did} ${alias}`))

@@ -22,6 +22,7 @@ import {
   type PageInput,
   reasonField,
 } from './inputs.js'
+import { type Outlook, outlookOf } from './outlook.js'
 import type { Registry } from './registry.js'
 import { warningsView } from './views.js'
 
@@ -189,10 +190,20 @@ export class Applications {
     return { ...page, items: page.items.map(applicationFrom) }
   }
 
-  approve(actor: string, id: string, input: Approval): Promise<Application> {
+  /** `check` sees what the approval does, and may throw to call it off. */
+  approve(
+    actor: string,
+    id: string,
+    input: Approval,
+    check?: (outlook: Outlook) => void,
+  ): Promise<Application> {
     const work = async (tx: Transaction): Promise<Application> => {
       const application = await this.decide(tx, id, 'approved', input.reason)
-      await grantAsApplied(tx, application, input)
+      const outlook = await outlookOf(tx, {
+        did: application.did,
+        work: () => grantAsApplied(tx, application, input),
+      })
+      check?.(outlook)
       const { warnings } = tx.guard
       return warnings.length > 0 ? { ...application, warnings } : application
     }

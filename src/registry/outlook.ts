@@ -7,6 +7,7 @@ import { describeWithdrawal } from '../rules/obstacles.js'
 import type { Question } from '../rules/questions.js'
 import { presentOf, type Status, timelineOf } from '../rules/timeline.js'
 import {
+  inForce,
   isDefinitionOf,
   isOpen,
   isSameCredential,
@@ -38,6 +39,8 @@ export interface Outlook {
   altered: number
   /** Those in force or to come before the change, with the grant that each is of, if not the issuer. */
   withdrawals: [Withdrawal, Authorization | undefined][]
+  /** The issuer's own withdrawal that is in force after the change. */
+  remaining: Withdrawal | undefined
   /** The grants that verifiers could take for the change's own, as they stand after it. */
   sisters: Authorization[]
   warnings: Warning[]
@@ -174,6 +177,7 @@ export async function outlookOf(tx: Transaction, proposal: Proposal): Promise<Ou
     heard,
     altered: altered.length,
     withdrawals: withdrawals.filter(([each]) => isOpen(each, tx.now)).slice(0, MAX_SHOWN),
+    remaining: inForce(withdrawalsOf(after.issuer?.changes ?? []), at),
     sisters,
     warnings: [...tx.guard.warnings, ...callingOff(before, after, tx.now)],
   }

@@ -3,29 +3,17 @@ import { sql } from 'kysely'
 import { type Decision, decide, findingOf, stretchOf } from '../rules/decision.js'
 import { RegistryError } from '../rules/errors.js'
 import { formatKey } from '../rules/formats.js'
-import {
-  credentialName,
-  matchesWildcard,
-  type Party,
-  sameCredential,
-} from '../rules/identifiers.js'
+import { credentialName, matchesWildcard, sameCredential } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
-import type { Authorization } from '../rules/model.js'
 import { type Finding, MAX_FINDINGS, notFound, type Question } from '../rules/questions.js'
 import type { Database, Db } from '../storage/database.js'
 import { findIssuer } from './directory.js'
-import { authorizationFrom, INDEXED_PREFIX, indexKey, selectAuthorizations } from './rows.js'
+import { type Held, heldByEquals, heldFrom, type Selection } from './equal-issuers.js'
+import { INDEXED_PREFIX, indexKey, selectAuthorizations } from './rows.js'
 
 /** How many authorizations the wildcards of one query may look through. */
 const MAX_EXAMINED = 50_000
 const PAGE = 500
-
-type Held = Authorization & { party: Party }
-type Selection = ReturnType<typeof selectAuthorizations>
-
-function heldFrom(row: Awaited<ReturnType<Selection['executeTakeFirstOrThrow']>>): Held {
-  return { ...authorizationFrom(row), party: { did: row.did, aliases: JSON.parse(row.aliases) } }
-}
 
 /** The decision on each issuer that has something for a credential. */
 export async function* decisionsByIssuer(
@@ -61,11 +49,18 @@ export async function* decisionsByIssuer(
       .execute()
     const byIssuer = new Map(seqs.map((seq): [number, Held[]] => [seq, []]))
     for (const row of rows) byIssuer.get(row.issuer_seq)?.push(heldFrom(row))
-    for (const authorizations of byIssuer.values()) {
-      const [first] = authorizations
-      if (!first) continue
-      const decision = decide({ ...first.party, authorizations }, question, now, namespace)
-      yield { ...decision, held: authorizations }
+    const parties = [...byIssuer].flatMap(([seq, [first]]) =>
+      first ? [{ ...first.party, seq }] : [],
+    )
+    const ofEquals = await heldByEquals(database, database.reader, parties, namespace)
+    for (const party of parties) {
+      const more = (ofEquals.get(party.seq) ?? []).filter(({ credentialId, schemaId }) =>
+        [credentialId, schemaId ?? []].flat().some((id) => credentialName(id)?.key === name.key),
+      )
+      // The first listing speaks for all.
+      if (more.some((each) => each.issuerSeq < party.seq)) continue
+      const held = [...(byIssuer.get(party.seq) ?? []), ...more]
+      yield { ...decide({ ...party, authorizations: held }, question, now, namespace), held }
     }
     after = last
   }

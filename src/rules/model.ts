@@ -23,6 +23,7 @@ export interface Issuer {
 export interface VoidedGrant extends Credential {
   /** Every start that a file or an export could have given it. */
   starts: Instant[]
+  ends: (Instant | null)[]
 }
 
 /** What an authorization is for. */

@@ -1,6 +1,6 @@
 import { quote } from './errors.js'
 import { credentialName } from './identifiers.js'
-import { type Instant, iso } from './instants.js'
+import { type Instant, iso, LATEST } from './instants.js'
 import type { Authorization, Credential, Issuer, Warning } from './model.js'
 import { presentOf, wasEverGranted } from './timeline.js'
 import {
@@ -35,6 +35,8 @@ export class Obstacles {
   readonly scheduled: Warning | undefined
   private readonly byKey = new Map<string, Found[]>()
   private readonly schemas: Found[] = []
+  /** As they will be, if a withdrawal is still to come. */
+  private readonly later: Obstacles | undefined
 
   /** Only what was recorded by event `upTo` counts, so that a file's rows do not hinder each other. */
   constructor(
@@ -59,6 +61,10 @@ export class Obstacles {
       own.find((each) => isOpen(each, present)),
       revoked.at(-1),
     ]
+    const isAnyToCome = [own, ...grants.map((each) => each.withdrawals)].some((list) =>
+      list.some((each) => each.from > now),
+    )
+    if (isAnyToCome) this.later = new Obstacles(issuer, grants, LATEST, upTo)
     const did = quote(issuer.did)
     if (whole) {
       this.whole = {
@@ -83,6 +89,19 @@ export class Obstacles {
       else this.byKey.set(key, [found])
     }
     if (credentialName(credentialId)?.indy?.kind === 'schema') this.schemas.push(found)
+  }
+
+  /** What will stand in the way of such a grant, once all that is scheduled has come. */
+  comingTo(wanted: Credential): Warning[] {
+    const [first] = this.later?.to(wanted) ?? []
+    return first
+      ? [
+          {
+            code: 'withdrawal-scheduled',
+            message: `${first.message}; check that this does not outlast that`,
+          },
+        ]
+      : []
   }
 
   /** What stands in the way of a grant of this credential. */

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { z } from 'zod'
 import { ChainCheck } from '../registry/history/chain-check.js'
-import { detailsIn, isEcho } from '../registry/history/event-data.js'
+import { isEcho } from '../registry/history/event-data.js'
 import {
   canonicalBody,
   eventFrom,
@@ -14,10 +14,10 @@ import type { Transaction } from '../registry/history/transaction.js'
 import { line, reasonField } from '../registry/inputs.js'
 import { recordNamespace } from '../registry/registry.js'
 import { parseFields, RegistryError } from '../rules/errors.js'
-import { isKnownAs } from '../rules/identifiers.js'
 import { iso, parseInstant } from '../rules/instants.js'
 import { isObject } from '../rules/json.js'
 import type { Database } from '../storage/database.js'
+import { ForeignHistory } from './foreign-history.js'
 import { type Notes, refusal } from './listing.js'
 
 export const EXPORT_FORMAT = 'trust-input-registry/history'
@@ -100,21 +100,6 @@ function isToBeSkipped(error: RegistryError): boolean {
   return error instanceof Overruled || error.fault === 'unknown'
 }
 
-/** An edit sets all of an issuer's details, so an old one would undo those made here since. */
-async function refuseOlderEdit(tx: Transaction, event: RegistryEvent): Promise<void> {
-  if (event.type !== 'issuer.updated') return
-  const issuer = await tx.issuer(event.issuer ?? '')
-  const kept = { did: issuer.did, aliases: detailsIn(event).aliases }
-  const removesAlias = issuer.aliases.some((alias) => !isKnownAs(kept, alias))
-  if (
-    issuer.seq > tx.guard.start ||
-    Date.parse(event.recordedAt) >= issuer.changedAt ||
-    removesAlias
-  )
-    return
-  throw new Overruled('the issuer has been changed here since')
-}
-
 /**
  * Appends the events that the registry lacks. Into an empty registry that gives the very same
  * chain. Into any other, the events keep their actors and times, and one more records the import.
@@ -132,6 +117,7 @@ export async function restoreHistory(
     tx.guard.origin = 'replay'
     tx.namespace = undefined
   }
+  const foreign = isEmpty ? undefined : new ForeignHistory(tx)
   let isAppended = true
   for (let start = 0; start < events.length; start += CHUNK) {
     const chunk = events.slice(start, start + CHUNK)
@@ -139,6 +125,7 @@ export async function restoreHistory(
     await tx.preload(chunk)
     for (const event of chunk) {
       const at = { place: `event ${event.seq}`, row: event.seq }
+      foreign?.note(event)
       // An echo shares the fate of the event before it.
       if (isEcho(event) && !isAppended) continue
       isAppended = false
@@ -147,9 +134,10 @@ export async function restoreHistory(
         throw refusal(`${at.place} was recorded in the future; check this machine's clock`)
       }
       try {
-        await refuseOlderEdit(tx, event)
-        await tx.append(event)
-        isAppended = true
+        if (!foreign) await tx.append(event)
+        isAppended =
+          !foreign ||
+          (await foreign.append(event, (message) => notes.warn(`${at.place}: ${message}`, at)))
       } catch (error) {
         if (!(error instanceof RegistryError)) throw error
         if (!isEmpty && isToBeSkipped(error))

@@ -2,13 +2,39 @@ import { addIssuer, updateIssuer } from '../registry/changes.js'
 import { IMPORTED } from '../registry/history/event-data.js'
 import { Overruled } from '../registry/history/guard.js'
 import type { Transaction } from '../registry/history/transaction.js'
+import type { IssuerPatch } from '../registry/inputs.js'
 import { isKnownAs } from '../rules/identifiers.js'
 import type { Issuer } from '../rules/model.js'
 import type { Notes } from './listing.js'
 import type { ParsedRow } from './parsed-row.js'
 
-const DETAILS = ['name', 'website', 'email'] as const
+export const DETAILS = ['name', 'website', 'email'] as const
 type Details = { [Field in (typeof DETAILS)[number]]?: string }
+
+/** An alias that is refused holds up neither the other `added` ones nor the rest of the change. */
+export async function updateAsAllowed(
+  tx: Transaction,
+  did: string,
+  patch: IssuerPatch & { aliases: string[] },
+  added: string[],
+  onRefusal: (why: string) => void,
+): Promise<void> {
+  const tryWith = async (aliases: string[]): Promise<Overruled | undefined> => {
+    try {
+      await updateIssuer(tx, await tx.issuer(did), { ...patch, aliases, reason: IMPORTED })
+      return undefined
+    } catch (error) {
+      if (error instanceof Overruled) return error
+      throw error
+    }
+  }
+  if (!(await tryWith([...patch.aliases, ...added]))) return
+  await tryWith(patch.aliases)
+  for (const alias of added) {
+    const refusal = await tryWith([...(await tx.issuer(did)).aliases, alias])
+    if (refusal) onRefusal(refusal.message)
+  }
+}
 
 /** Lists the issuer of each row of one file, or brings its details and aliases up to date. */
 export class IssuerMerge {
@@ -31,28 +57,9 @@ export class IssuerMerge {
     const aliases = (given.aliases ?? []).filter((alias) => !isKnownAs(issuer, alias, tx.namespace))
     if (Object.keys(details).length + aliases.length === 0) return issuer
 
-    const update = async (added: string[]): Promise<void> => {
-      const current = await tx.issuer(issuer.did)
-      await updateIssuer(tx, current, {
-        ...details,
-        aliases: [...current.aliases, ...added],
-        reason: IMPORTED,
-      })
-    }
-    // An alias that is refused must not hold up the others, or the rest of its row.
-    await update(aliases).catch(async (error: unknown) => {
-      if (!(error instanceof Overruled)) throw error
-      await update([])
-      for (const alias of aliases) {
-        await update([alias]).catch((refusal: unknown) => {
-          if (!(refusal instanceof Overruled)) throw refusal
-          this.notes.warn(
-            `an alias in ${listing.place} is not imported: ${refusal.message}`,
-            listing,
-          )
-        })
-      }
-    })
+    await updateAsAllowed(tx, issuer.did, { ...details, aliases: issuer.aliases }, aliases, (why) =>
+      this.notes.warn(`an alias in ${listing.place} is not imported: ${why}`, listing),
+    )
     return tx.issuer(issuer.did)
   }
 

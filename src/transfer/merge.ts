@@ -150,12 +150,16 @@ export class Merge {
     listing: Listing,
   ): Promise<void> {
     const at = date ?? presentOf(subject, this.tx.now)
+    const isAsExported = date !== undefined && listing.cells.status_date === iso(date)
     // With the same date it is the same withdrawal, as in a file imported or exported before.
     const same = subject.withdrawals.findLast(
-      (each) => each.status === status && each.from === date,
+      (each) => each.status === status && each.from === date && (isAsExported || !each.through),
     )
     if (same && same.until < Infinity) {
       const message = `status in ${listing.place} is not imported: it was ${describeWithdrawal(same)}, and an editor has since reinstated it`
+      this.notes.warn(message, listing)
+    } else if (same?.through && same.through !== 'twin') {
+      const message = `status in ${listing.place} repeats the withdrawal of its ${same.through}, and would be lifted with that; to keep it apart, withdraw it directly`
       this.notes.warn(message, listing)
     } else if (!same && !(await isAlreadySaid(this.tx, subject, status, at))) {
       await recordChange(this.tx, subject, status, at, IMPORTED)
@@ -165,13 +169,23 @@ export class Merge {
   /** Moves the end of an authorization that is already there, or adds a later period to it. */
   private async retime(
     subject: Subject,
-    { validFrom }: Grant,
+    { validFrom, format }: Grant,
     until: Instant | undefined,
     listing: Listing,
     withdraws: boolean,
   ): Promise<Subject> {
     const now = presentOf(subject, this.tx.now)
     const earlier = this.ends.get(subject.seq)
+    const passOver = (column: Column, why: string): void =>
+      this.notes.warn(`${column} in ${listing.place} is not imported: ${why}`, listing)
+    if (earlier !== undefined && subject.kind === 'authorization' && subject.format !== format) {
+      if (earlier !== (until ?? Infinity))
+        passOver(
+          'valid_until',
+          `${quote(format)} is ${quote(subject.format)}, whose end another row has set`,
+        )
+      return subject
+    }
     this.ends.set(subject.seq, until ?? Infinity)
     if (
       earlier !== undefined &&
@@ -197,8 +211,6 @@ export class Merge {
     const terms = termsOf(subject.changes)
     const last = terms.at(-1) ?? { from: now, until: now }
     const follows = typeof validFrom === 'number' && validFrom >= last.until
-    const passOver = (column: Column, why: string): void =>
-      this.notes.warn(`${column} in ${listing.place} is not imported: ${why}`, listing)
     if (
       !follows &&
       typeof validFrom === 'number' &&

@@ -87,6 +87,8 @@ test('staff add, edit, grant, renew, terminate and reinstate by keyboard', async
   await submit(page, 'Add issuer', { DID: ACME, Name: 'Acme' })
   await follow(page, 'Edit details')
   await submit(page, 'Save', { Name: 'Acme Ltd', Aliases: BC })
+  expect(await textOf(page)).toContain(`Verifiers who ask about ${BC} will be told`)
+  await submit(page, 'Save')
   await decide(page, 'Grant an authorization', {
     Credential: 'Email',
     Format: 'JWT',

@@ -53,7 +53,7 @@ export const MUTANTS = {
   ],
   'an import does not put an end back': [
     'rules/editor-decisions.ts',
-    'chosen < before && wanted > chosen',
+    'isBroughtForward && wanted > chosen',
     'false',
   ],
   'an import does not bring back a voided grant': [

@@ -75,6 +75,16 @@ test('DIDComm, TRQP, /restrictions and both governance documents agree for any h
           const filters =
             (await registry.get(`/restrictions?credentialId=${credentialId}`)).body.anoncreds ?? []
           const roles = Object.values(cte.participants.entries)[0][did]?.roles ?? []
+          // A filter on a schema cannot leave out a withdrawn definition, so only valid ones are named.
+          const definitions = await Promise.all(
+            grantsOf(did)
+              .slice(1)
+              .map((each) => peer.status(did, each.credentialId)),
+          )
+          const isUnfilterable =
+            credentialId === schema &&
+            !definitions.includes('2') &&
+            definitions.some((each) => '45'.includes(each))
           const listed = (await peer.ask([item('*', credentialId)])).response
           expect({
             trqp: (await registry.call('POST', '/authorization', trqp)).body.authorized,
@@ -92,7 +102,7 @@ test('DIDComm, TRQP, /restrictions and both governance documents agree for any h
             Object.fromEntries(
               ['trqp', 'restrictions', 'rfc', 'cte', 'wildcard'].map((view) => [
                 view,
-                status === '2',
+                status === '2' && !(view === 'restrictions' && isUnfilterable),
               ]),
             ),
           )

@@ -474,6 +474,31 @@ describe('a confirmation', () => {
     expect(await registry.statusOf(ACME, 'LibraryCard')).toBe('valid')
   })
 
+  test('of an approval asks for an explicit yes past a warning', async () => {
+    const registry = await setting()
+    await registry.add(ACME)
+    await registry.onIssuer(ACME, 'revoke', LATER)
+    const id = await applyAs(registry, ACME, CARD)
+    const refused = await (
+      await (await signedIn(registry)).fill(`/applications/${id}/approve`)
+    ).confirm()
+    expect(refused.words).toContain('tick the box')
+    expect(await registry.statusOf(ACME, 'LibraryCard')).toBe('not-found')
+    await refused.confirm({ acknowledged: 'yes' })
+    expect(await registry.statusOf(ACME, 'LibraryCard')).toBe('valid')
+  })
+
+  test('of a reinstatement says when another withdrawal remains', async () => {
+    const registry = await setting()
+    await registry.add(ACME)
+    await registry.onIssuer(ACME, 'terminate', { effectiveAt: '2024-01-01' })
+    await registry.onIssuer(ACME, 'revoke')
+    const { words } = await (await signedIn(registry)).fill(`/issuers/${ACME}/reinstate`, {
+      effectiveAt: '2025-01-01',
+    })
+    expect(words).toContain('by another it stays revoked as a whole')
+  })
+
   test('is needed to add an alias, and not to change a name', async () => {
     const [registry, alias] = [await setting(), 'did:example:alias']
     await registry.add(ACME)

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest'
 import { signingKeyPair } from '../../src/agent/sodium.js'
 import { verifyDatabase } from '../../src/registry/history/audit.js'
 import { command } from '../support/command.js'
+import { rechained } from '../support/histories.js'
 import { Peer } from '../support/peer.js'
 import { ACME, BC, BC_DEFINITION, scratchFolder, testRegistry } from '../support/registry.js'
 
@@ -102,6 +103,14 @@ test('spellings that release 0.1.0 told apart open, and a withdrawal of either c
     'revoke',
   )
   expect(await statuses(lower)).toEqual(['revoked', 'valid'])
+  const { credentialId } = (await registry.must('GET', `/issuers/${upper}`)).authorizations[0]
+  await registry.must('POST', `/issuers/${lower}/authorizations`, {
+    credentialId,
+    format: 'sd-jwt',
+  })
+  expect((await registry.get(`/restrictions?credentialId=${credentialId}`)).body.code).toBe(
+    'no-valid-issuer',
+  )
   await registry.must('POST', `/issuers/${upper}/revoke`)
   expect(await registry.statusOf(lower, 'Phone')).toBe('revoked')
 
@@ -111,4 +120,16 @@ test('spellings that release 0.1.0 told apart open, and a withdrawal of either c
   )
   await verifyDatabase(registry.services.registry.database, then.head)
   await expectToRestore(registry)
+})
+
+test('a history that holds two spellings of a format imports into a registry in use', async () => {
+  const registry = await testRegistry()
+  await registry.add('did:example:other')
+  const { format, version, head, events } = await (await released('0.1.0-spellings').open()).must(
+    'GET',
+    '/export',
+  )
+  const both = events.filter((event) => event.issuer === 'did:example:both')
+  await registry.must('POST', '/import', { format, version, ...rechained(both, head.time) })
+  expect(await registry.statusOf('did:example:both')).toBe('valid')
 })

@@ -14,16 +14,17 @@ export async function forkedHistory(registry, did, more) {
     issuer: did,
     subject: null,
   }
+  const events = [...items, ...more.map((each) => ({ ...blank, reason: null, data: {}, ...each }))]
+  return { format: 'trust-input-registry/history', version: 1, ...rechained(events, now) }
+}
+
+export function rechained(bodies, time) {
   let head = EMPTY_HEAD
-  const events = [
-    ...items,
-    ...more.map((each) => ({ ...blank, reason: null, data: {}, ...each })),
-  ].map((event) => {
+  const events = bodies.map((event) => {
     head = nextHead(head, event)
     return { ...event, ...head }
   })
-  const signed = { registry: 'did:example:fork', ...head, time: now, proof: '' }
-  return { format: 'trust-input-registry/history', version: 1, head: signed, events }
+  return { head: { registry: 'did:example:fork', ...head, time, proof: '' }, events }
 }
 
 export function grantEvent(credential, more) {

@@ -17,7 +17,7 @@ import { Link } from '../pages/site.js'
 import type { Services } from '../services.js'
 import { EndField } from './change-fields.js'
 import { grantEffect } from './decisions.js'
-import { OutlookView } from './outlook.js'
+import { Acknowledgement, checkConfirmed, OutlookView } from './outlook.js'
 import { Actions, type ConsoleRoutes } from './routes.js'
 
 export function ApplicationTable({
@@ -197,7 +197,11 @@ export function applicationPages(
               <OutlookView outlook={outlook} now={registry.clock()} />
             </>
           ),
-          make: () => applications.approve(request.admin.name, id, approval),
+          fields: <Acknowledgement outlook={outlook} />,
+          make: () =>
+            applications.approve(request.admin.name, id, approval, (now) =>
+              checkConfirmed(now, values),
+            ),
         }
       },
     }

@@ -124,7 +124,10 @@ function authorizationDecisions(routes: ConsoleRoutes, { registry }: Services): 
   }
 }
 
-function issuerEffect(verb: StatusVerb, name: string, { altered }: Outlook): string {
+function issuerEffect(verb: StatusVerb, name: string, { altered, remaining }: Outlook): string {
+  if (verb === 'reinstate' && remaining) {
+    return `one withdrawal of ${name} is lifted, but by another it stays ${remaining.status} as a whole.`
+  }
   if (verb === 'reinstate') {
     return `${name} is no longer withdrawn as a whole. An authorization that was withdrawn by itself stays so.`
   }

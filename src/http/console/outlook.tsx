@@ -115,7 +115,23 @@ function digestOf({ heard, withdrawals, warnings }: Outlook): string {
   )
 }
 
-function checkConfirmed(outlook: Outlook, { seen, acknowledged }: Values): void {
+/** The fields that `checkConfirmed` reads. */
+export function Acknowledgement({ outlook }: { outlook: Outlook }): VNode {
+  return (
+    <>
+      <input type="hidden" name="seen" value={digestOf(outlook)} />
+      {outlook.warnings.length > 0 && (
+        <Field
+          name="acknowledged"
+          type="checkbox"
+          label="I have read the warnings, and mean to go ahead"
+        />
+      )}
+    </>
+  )
+}
+
+export function checkConfirmed(outlook: Outlook, { seen, acknowledged }: Values): void {
   if (seen !== undefined && seen !== digestOf(outlook)) {
     throw new ConfirmAgain(
       'the record has changed since you saw this page, so nothing was done; read it again',
@@ -155,16 +171,7 @@ export async function planOf(
       />
     ))
   ) : (
-    <>
-      <input type="hidden" name="seen" value={digestOf(outlook)} />
-      {outlook.warnings.length > 0 && (
-        <Field
-          name="acknowledged"
-          type="checkbox"
-          label="I have read the warnings, and mean to go ahead"
-        />
-      )}
-    </>
+    <Acknowledgement outlook={outlook} />
   )
   const make = (): Promise<void> =>
     registry.change(admin.name, async (tx) => {

@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache'
-import { overruledEnd, overruledGrant } from '../../rules/editor-decisions.js'
+import { overruledEnd, overruledExtension, overruledGrant } from '../../rules/editor-decisions.js'
 import { quote, RegistryError } from '../../rules/errors.js'
 import { formatKey, KNOWN_FORMATS } from '../../rules/formats.js'
 import { isKnownAs } from '../../rules/identifiers.js'
-import type { Credential, Issuer, Warning } from '../../rules/model.js'
+import type { Issuer, Warning } from '../../rules/model.js'
 import { describeWithdrawal, Obstacles } from '../../rules/obstacles.js'
 import { termOf, wasEverGranted } from '../../rules/timeline.js'
 import { covers, isTwin, type Withdrawal, withdrawalsOf } from '../../rules/withdrawals.js'
@@ -19,6 +19,7 @@ import {
 } from './event-data.js'
 import type { RegistryEvent } from './events.js'
 import type { Transaction } from './transaction.js'
+import { voidedOf } from './voided.js'
 
 /**
  * Where a change comes from. Only an `editor` acts on a thing directly, and so may pass or lift its
@@ -62,14 +63,20 @@ export class Guard {
     if (verb === 'reinstated' || verb === 'voided') return this.admitLifting(event, kind, verb)
   }
 
-  /** What stands in the way of a grant: its issuer's withdrawals, and those of its look-alikes. */
-  async obstaclesTo(issuer: Issuer, wanted: Credential): Promise<Warning[]> {
-    const obstacles: Warning[][] = []
+  /** What `pick` finds among an issuer's withdrawals, and among those of its look-alikes. */
+  private async around(
+    issuer: Issuer,
+    pick: (obstacles: Obstacles) => Warning[],
+  ): Promise<Warning[]> {
+    const found: Warning[][] = []
     for (const each of await this.tx.issuers.equalsOf(issuer)) {
-      obstacles.push((await this.beforeTransaction(each))?.to(wanted) ?? [])
+      const obstacles = await this.beforeTransaction(each)
+      if (obstacles) found.push(pick(obstacles))
     }
-    obstacles.push(await this.ofLookAlikes(issuer.did, issuer, (found) => found.to(wanted)))
-    return obstacles.flat()
+    for (const identifier of [issuer.did, ...issuer.aliases]) {
+      found.push(await this.ofLookAlikes(identifier, issuer, pick))
+    }
+    return found.flat()
   }
 
   private async beforeTransaction(issuer: Issuer): Promise<Obstacles | undefined> {
@@ -126,7 +133,10 @@ export class Guard {
         throw new RegistryError('conflict', 'issuer-exists', message, { field })
       }
       await this.admitFormer(identifier, field, before)
-      this.meet(await this.ofLookAlikes(identifier, before, ({ whole }) => (whole ? [whole] : [])))
+      const held = before ? await tx.grants.allOf(before.seq) : []
+      const pick = (found: Obstacles): Warning[] =>
+        found.whole ? [found.whole] : held.flatMap((each) => found.to(each))
+      this.meet(await this.ofLookAlikes(identifier, before, pick))
       for (const twin of await tx.issuers.nearTwinsOf(identifier)) {
         if (twin.seq === before?.seq) continue
         const message = `${quote(identifier)} is nearly the same as ${quote(twin.did)} (${quote(twin.name)}), but is another issuer; if they are one, make it an alias`
@@ -185,16 +195,22 @@ export class Guard {
     const isEmpty = !wasEverGranted([change])
     if (this.origin === 'import') {
       const hasStart = !isEmpty && event.effectiveAt !== event.recordedAt
-      const decision = overruledGrant(issuer, wanted, hasStart ? change.at : undefined)
+      const decision = overruledGrant(
+        await voidedOf(this.tx, issuer),
+        wanted,
+        hasStart ? change.at : undefined,
+      )
       if (decision) throw new Overruled(decision)
     }
     if (isEmpty) return
-    this.meet(await this.obstaclesTo(issuer, wanted))
+    this.meet(await this.around(issuer, (found) => found.to(wanted)))
     if (this.origin !== 'editor' && 'despite' in change) {
       this.refuseLifting(await this.everyWithdrawalOf(issuer), change.despite)
     }
     const scheduled = (await this.beforeTransaction(issuer))?.scheduled
     if (scheduled) this.warnings.push(scheduled)
+    else if (this.origin !== 'editor')
+      this.warnings.push(...(await this.around(issuer, (found) => found.comingTo(wanted))))
   }
 
   private async admitRecognition(event: RegistryEvent): Promise<void> {
@@ -218,7 +234,10 @@ export class Guard {
       (end ?? Infinity) <= (termOf(subject.changes).until ?? Infinity)
     )
       return
-    const obstacles = await this.obstaclesTo(await this.tx.issuerOf(subject), subject)
+    const issuer = await this.tx.issuerOf(subject)
+    const correction = overruledExtension(await voidedOf(this.tx, issuer), subject, end)
+    if (correction) throw new Overruled(correction)
+    const obstacles = await this.around(issuer, (found) => found.to(subject))
     // One that has been granted before is past its issuer's obstacles, or is covered by them.
     const isNew = !wasEverGranted(subject.changes)
     this.meet(obstacles.filter((each) => isNew || each.code === 'credential-withdrawn'))
@@ -227,8 +246,13 @@ export class Guard {
   private async admitLifting(event: RegistryEvent, kind: string, verb: string): Promise<void> {
     const { tx } = this
     const at = verb === 'voided' ? undefined : Date.parse(event.effectiveAt)
-    if (kind !== 'issuer')
-      return this.refuseLifting((await tx.subject(kind, event.subject ?? '')).withdrawals, at)
+    if (kind !== 'issuer') {
+      const { withdrawals, changes } = await tx.subject(kind, event.subject ?? '')
+      // A void makes room for a new grant, which would not have the end that was set here.
+      const decision = verb === 'voided' ? overruledEnd(changes, null, this.start) : undefined
+      if (decision) throw new Overruled(decision)
+      return this.refuseLifting(withdrawals, at)
+    }
     const issuer = await tx.issuer(event.issuer ?? '')
     this.refuseLifting(
       at === undefined ? await this.everyWithdrawalOf(issuer) : withdrawalsOf(issuer.changes),

@@ -88,12 +88,14 @@ export class IssuerSet {
   }
 
   /** Who had an identifier that no one has now: `owner` is undefined if it was entered in error. */
-  async formerly(identifier: string): Promise<{ owner: Issuer | undefined } | undefined> {
+  async formerly(
+    identifier: string,
+  ): Promise<{ seq: number; owner: Issuer | undefined } | undefined> {
     await this.loadFormer([identifier])
     const seq = issuerKeys(identifier, this.settings.namespace)
       .map((key) => this.former.get(key))
       .find((each) => each !== undefined)
-    return seq === undefined ? undefined : { owner: await this.withSeq(seq) }
+    return seq === undefined ? undefined : { seq, owner: await this.withSeq(seq) }
   }
 
   async withSeq(seq: number): Promise<Issuer | undefined> {

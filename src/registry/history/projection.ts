@@ -148,7 +148,8 @@ async function applyVoid(
   const starts = [
     ...new Set([...termsOf(grant.changes), ...timelineOf(grant)].map((each) => each.from)),
   ]
-  const voided = [...issuer.voided, { credentialId, schemaId, format, task, starts }]
+  const ends = grant.changes.flatMap((each) => ('until' in each ? [each.until] : []))
+  const voided = [...issuer.voided, { credentialId, schemaId, format, task, starts, ends }]
   await tx.issuers.put(issuer.seq, { ...issuer, voided })
   tx.grants.put(id, undefined)
   return rework(tx, await dependentsOf(tx, grant), event)
