@@ -115,8 +115,10 @@ function authorizationDecisions(routes: ConsoleRoutes, { registry }: Services): 
         plan(values) {
           const change = changeOf(values)
           const ending = change.alsoWithdraw ? ' Only reinstating lifts this.' : ''
+          const term = ({ heard: [first] }: Outlook): string =>
+            verb === 'renew' && first?.after === 'valid' ? `, ${until(first.later?.at)}` : ''
           const effect = (outlook: Outlook): string =>
-            `${from(change.at)}, verifiers will be told that the authorization of ${name} for ${credentialId} is ${heardOf(outlook)}.${ending}`
+            `${from(change.at)}, verifiers will be told that the authorization of ${name} for ${credentialId} is ${heardOf(outlook)}${term(outlook)}.${ending}`
           return planOf(registry, request, values, { ...change, did, subject: id, facts, effect })
         },
       }
