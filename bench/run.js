@@ -2,28 +2,25 @@
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { startPostgres } from '../test/support/postgres.js'
+import { measureClient } from './client.js'
 import { csvOf } from './data.js'
 import { didcommRequests, drive, trqpRequests } from './load.js'
 import { openAndSealRate } from './open-and-seal.js'
+import { figure, heading, median, row } from './report.js'
 import { call, connectPeers, startBaseline, startRegistry } from './servers.js'
 
-const { small, postgres } = parseArgs({
-  options: { small: { type: 'boolean' }, postgres: { type: 'boolean' } },
+const { small, postgres, client } = parseArgs({
+  options: {
+    small: { type: 'boolean' },
+    postgres: { type: 'boolean' },
+    client: { type: 'boolean' },
+  },
 }).values
 const SCALE = small ? 100 : 1
 const [ROUNDS, SECONDS] = small ? [1, 0.3] : [5, 3]
 const [MILLION, USUAL, CONNECTIONS, POOL] = [1_000_000, 100_000, 10_000, 20_000].map(
   (count) => count / SCALE,
 )
-
-const figure = (value) => value.toLocaleString('en', { maximumFractionDigits: value < 100 ? 2 : 0 })
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]
-const heading = (...names) =>
-  console.log(`\n| ${names.join(' | ')} |\n|${'---|'.repeat(names.length)}`)
-const row = (...cells) =>
-  console.log(
-    `| ${cells.map((cell) => (typeof cell === 'number' ? figure(cell) : cell)).join(' | ')} |`,
-  )
 
 /** Imports, exports and publishes `rows`, each timed while one verifier keeps asking. */
 async function bulkWork(name, rows) {
@@ -179,7 +176,10 @@ async function measurePostgres() {
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`)
 if (postgres) {
   await measurePostgres()
+} else if (client) {
+  await measureClient()
 } else {
+  await measureClient()
   await measureBulk()
   const million = await startRegistry('million')
   await measureMemory(million)

@@ -8,7 +8,7 @@ import { createInterface } from 'node:readline'
 import { Peer } from '../test/support/peer.js'
 
 const TOKEN = 'token-for-the-benchmark'
-const folder = mkdtempSync(join(tmpdir(), 'registry-bench-'))
+export const folder = mkdtempSync(join(tmpdir(), 'registry-bench-'))
 const children = new Set()
 process.on('exit', () => {
   for (const child of children) child.kill('SIGKILL')

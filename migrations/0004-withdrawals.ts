@@ -9,6 +9,7 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     alter table issuers add column changed_at bigint;
     alter table issuers add column voided TEXT;
     alter table authorizations add column withdrawals TEXT;
+    create index authorizations_withdrawn on authorizations (issuer_seq) where withdrawals <> '[]';
 
     drop table identifiers;
     create table identifiers (

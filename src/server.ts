@@ -1,5 +1,6 @@
 import { Tokens } from './access/tokens.js'
 import { startAgent } from './agent/agent.js'
+import { provingDid } from './agent/handshakes.js'
 import { loadIdentity } from './agent/identity.js'
 import { POLL_MS } from './agent/invalidations.js'
 import { endpointsOf, StandingInvitation } from './agent/invitation.js'
@@ -68,6 +69,7 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
         { id: '#trqp', type: 'TRQP', serviceEndpoint: publicUrl },
         { id: '#governance', type: 'GovernanceFramework', serviceEndpoint: governanceUrl },
       ])
+      agent.didcomm.registerMessageHandlerMiddleware(provingDid(identity))
       const invitation = new StandingInvitation(agent, database.reader, publicUrl, name)
       await invitation.provision(database.writer)
       return { agent, identity, invitation }

@@ -3,15 +3,10 @@ import { DidCommDidExchangeState } from '@credo-ts/didcomm'
 import { base58 } from '@scure/base'
 import { LRUCache } from 'lru-cache'
 import { isDeeperThan, isObject, type JsonObject, parseJson } from '../rules/json.js'
+import type { Channel } from '../trust-input/envelope.js'
 import type { Respond } from '../trust-input/responder.js'
 import { ANY_QUERY } from '../trust-input/wire.js'
-import {
-  type Channel,
-  channelBetween,
-  type Envelope,
-  openEnvelope,
-  sealEnvelope,
-} from './envelope.js'
+import { channelBetween, type Envelope, envelopes } from './envelope.js'
 import type { Arrival } from './inbox.js'
 import type { Invalidations } from './invalidations.js'
 import type { SodiumKeys } from './keys.js'
@@ -81,12 +76,12 @@ export class FastPath {
     const standing = this.sessions.findSessionByConnectionId(channel.connectionId)
     if (route.kind === 'socket' && standing?.route !== route) return false
 
-    const message = parseJson(openEnvelope(envelope, channel)?.toString() ?? 'null')
+    const message = parseJson(envelopes.open(envelope, channel) ?? 'null')
     const thid = isPlainQuery(message) ? threadOf(message) : undefined
     if (!isObject(message) || thid === undefined) return false
     const { type, fields } = await this.respond(thid, message.query)
     const reply = { '@type': type, '@id': randomUUID(), '~thread': { thid }, ...fields }
-    route.send(sealEnvelope(JSON.stringify(reply), channel))
+    route.send(envelopes.seal(JSON.stringify(reply), channel))
     return true
   }
 

@@ -5,16 +5,19 @@ import {
   DidCommDidExchangeResponseMessage,
   DidCommDocumentService,
   type DidCommInboundMessageContext,
+  type DidCommMessageHandlerMiddleware,
   DidCommMessageSender,
   DidCommOutboundMessageContext,
   MessageSendingError,
 } from '@credo-ts/didcomm'
 import { jwkOf } from '../network/public-keys.js'
+import { type Signer, signCompact } from '../network/signatures.js'
 import { messageOf, parseFields } from '../rules/errors.js'
 import type { JsonObject } from '../rules/json.js'
 import { KeyedMutex } from '../runtime/keyed-mutex.js'
 import { messageFrom } from '../trust-input/credo/messages.js'
 import type { Reply } from '../trust-input/responder.js'
+import { CONNECTION_PROOF_TYPE } from '../trust-input/wire.js'
 import {
   listsKey,
   peerDid,
@@ -68,6 +71,28 @@ async function signedAttachment(
   const data = { base64: content.toString('base64'), jws }
   const attachment = { '@id': randomUUID(), 'mime-type': mimeType, data }
   return JsonTransformer.fromJSON(attachment, DidCommAttachment)
+}
+
+/** Middleware that signs a new connection with the registry's lasting key, for a requester that asks. */
+export function provingDid(signer: Signer): DidCommMessageHandlerMiddleware {
+  return async (inbound, next) => {
+    await next()
+    const { message: request } = inbound
+    const response = inbound.responseMessage?.message
+    if (
+      !(response instanceof DidCommDidExchangeResponseMessage) ||
+      !('prove_did' in request && 'did' in request)
+    )
+      return
+    const connection = JSON.stringify({
+      iss: signer.did,
+      requester: request.did,
+      responder: response.did,
+    })
+    Object.assign(response, {
+      did_proof: await signCompact(signer, CONNECTION_PROOF_TYPE, connection),
+    })
+  }
 }
 
 /** The messages by which a peer gives us a DID. Each is accepted, or gets a problem report. */

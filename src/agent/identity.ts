@@ -10,9 +10,9 @@ import {
 import { DidCommOutOfBandService } from '@credo-ts/didcomm'
 import { base58 } from '@scure/base'
 import { hostOf } from '../network/address-rule.js'
-import { didWebOf } from '../network/did-documents.js'
-import { jwkOf, multibaseOf } from '../network/public-keys.js'
+import { jwkOf } from '../network/public-keys.js'
 import type { Signer } from '../network/signatures.js'
+import { didWebOf, multibaseOf } from '../rules/did-documents.js'
 import type { JsonObject } from '../rules/json.js'
 
 export const IDENTITY_KEY_ID = 'identity'

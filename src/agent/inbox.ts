@@ -19,7 +19,7 @@ import { messageFrom } from '../trust-input/credo/messages.js'
 import { problemReport } from '../trust-input/responder.js'
 import { ANY_PROBLEM_REPORT } from '../trust-input/wire.js'
 import { Backlog } from './backlog.js'
-import { type Envelope, parseEnvelope } from './envelope.js'
+import { type Envelope, envelopes } from './envelope.js'
 import { Handshakes } from './handshakes.js'
 import { MAX_DEPTH, returnRouteOf, threadOf } from './plaintext.js'
 import { type Key, type Route, Session, type Sessions } from './sessions.js'
@@ -81,7 +81,7 @@ export class Inbox {
    * as soon as the message is authenticated. A refusal is a RegistryError.
    */
   async receive(body: Buffer, route?: Route): Promise<void> {
-    const envelope = parseEnvelope(body)
+    const envelope = envelopes.parse(body.toString())
     if (route && (await this.hooks.shortcut?.(envelope, route))) return
     const arrival = await this.open(envelope)
     await this.hooks.screen?.(arrival, route)

@@ -1,6 +1,13 @@
 import { base58 } from '@scure/base'
 import { z } from 'zod'
-import { multibaseOf } from '../network/public-keys.js'
+import {
+  isDidCommService,
+  keyIn,
+  listIn,
+  methodsOf,
+  multibaseOf,
+  recipientKey,
+} from '../rules/did-documents.js'
 import { parseFields } from '../rules/errors.js'
 import { isObject, type JsonObject } from '../rules/json.js'
 
@@ -15,9 +22,6 @@ const MAX_ROUTING_KEYS = 5
 /** The time to decode base58 grows with the square of its length. */
 export const MAX_DID_LENGTH = 4096
 const MAX_KEY_LENGTH = 1024
-
-const BASE58_KEY = /^[1-9A-HJ-NP-Za-km-z]{43,44}$/
-const MULTIBASE_KEY = /^(?:did:key:)?z(6Mk[1-9A-HJ-NP-Za-km-z]{44})(?:#[^#]*)?$/
 
 const keyList = (maximum: number): z.ZodArray<z.ZodString> =>
   z.array(z.string().max(MAX_DID_LENGTH)).max(maximum, `must list at most ${maximum} keys`)
@@ -43,13 +47,6 @@ export interface Service {
   routingKeys: string[]
 }
 
-/** The Ed25519 key that the text itself holds: as base58, multibase, or a did:key. */
-function keyIn(text: string): Uint8Array | undefined {
-  if (BASE58_KEY.test(text)) return base58.decode(text)
-  const multibase = MULTIBASE_KEY.exec(text)?.[1]
-  return multibase === undefined ? undefined : base58.decode(multibase).subarray(2)
-}
-
 function asBase58(text: string): string {
   const key = keyIn(text)
   if (key) return base58.encode(key)
@@ -61,23 +58,8 @@ function asDidUrl(text: string): string {
   return key ? `did:key:${multibaseOf(key)}#${multibaseOf(key)}` : text
 }
 
-function isDidComm(service: unknown): boolean {
-  return isObject(service) && (service.type === 'IndyAgent' || service.type === 'did-communication')
-}
-
-function listIn(document: JsonObject, member: string): unknown[] {
-  const list = document[member]
-  return Array.isArray(list) ? list : []
-}
-
-function methodsOf(document: JsonObject): JsonObject[] {
-  return ['verificationMethod', 'publicKey', 'authentication', 'keyAgreement']
-    .flatMap((member) => listIn(document, member))
-    .filter(isObject)
-}
-
 function checkLimits(document: JsonObject): void {
-  if (listIn(document, 'service').filter(isDidComm).length > MAX_SERVICES) {
+  if (listIn(document, 'service').filter(isDidCommService).length > MAX_SERVICES) {
     throw new Error(`a DID document may have at most ${MAX_SERVICES} DIDComm services`)
   }
   const keys = methodsOf(document).flatMap((it) => [it.publicKeyBase58, it.publicKeyMultibase])
@@ -93,7 +75,7 @@ function checkLimits(document: JsonObject): void {
 export function withUsableServices(document: JsonObject): JsonObject {
   checkLimits(document)
   const usable = (entry: unknown): unknown => {
-    if (!isDidComm(entry)) return entry
+    if (!isDidCommService(entry)) return entry
     const service = parseFields(didCommService, entry)
     const isIndy = service.type === 'IndyAgent'
     return {
@@ -106,24 +88,12 @@ export function withUsableServices(document: JsonObject): JsonObject {
   return { ...document, service: document.service.map(usable) }
 }
 
-function fragmentOf(id: unknown): string | undefined {
-  return typeof id === 'string' ? id.split(/[#;]/).at(-1) : undefined
-}
-
-function recipientKey(document: JsonObject, reference: string): Uint8Array {
-  const method = methodsOf(document).find(({ id }) => fragmentOf(id) === fragmentOf(reference))
-  const spellings = [reference, method?.publicKeyBase58, method?.publicKeyMultibase]
-  const [key] = spellings.flatMap((text) => (typeof text === 'string' && keyIn(text)) || [])
-  if (key?.length === 32) return key
-  throw new Error('a recipient key is not an Ed25519 key of the DID document')
-}
-
 /** The services of a document that came inside a request, most preferred first. */
 export function servicesOf(document: unknown): Service[] {
   if (!isObject(document)) throw new Error('the request holds no DID document')
   checkLimits(document)
   return listIn(document, 'service')
-    .filter(isDidComm)
+    .filter(isDidCommService)
     .map((entry) => parseFields(didCommService, entry))
     .sort((a, b) => a.priority - b.priority)
     .map(({ serviceEndpoint, recipientKeys, routingKeys }) => ({

@@ -1,9 +1,23 @@
 import sodium from 'sodium-native'
+import type { Sealed } from '../trust-input/envelope.js'
 
 // libsodium's calls, returning their output. Those that open throw if it does not authenticate.
 
 // The published types lack these two, which take the arguments of their XChaCha counterparts.
 declare module 'sodium-native' {
+  // Any byte array will do as a key.
+  export function crypto_secretbox_easy(
+    boxed: Buffer,
+    data: Buffer,
+    nonce: Buffer,
+    key: Uint8Array,
+  ): void
+  export function crypto_secretbox_open_easy(
+    data: Buffer,
+    boxed: Buffer,
+    nonce: Buffer,
+    key: Uint8Array,
+  ): boolean
   export const crypto_aead_chacha20poly1305_ietf_encrypt_detached: typeof crypto_aead_xchacha20poly1305_ietf_encrypt_detached
   export const crypto_aead_chacha20poly1305_ietf_decrypt_detached: typeof crypto_aead_xchacha20poly1305_ietf_decrypt_detached
 }
@@ -74,23 +88,26 @@ export function openBox(boxed: Buffer, nonce: Buffer, theirs: Buffer, ours: KeyP
   )
 }
 
-export function secretBox(data: Buffer, nonce: Buffer, key: Buffer): Bytes {
+export function sharedSecret(ours: KeyPair, theirs: Buffer): Bytes {
+  return filled(32, (secret) => sodium.crypto_scalarmult(secret, ours.secretKey, theirs))
+}
+
+export function secretBox(data: Buffer, nonce: Buffer, key: Uint8Array): Bytes {
   return filled(data.length + MAC, (boxed) => sodium.crypto_secretbox_easy(boxed, data, nonce, key))
 }
 
-export function openSecretBox(boxed: Buffer, nonce: Buffer, key: Buffer): Bytes {
+export function openSecretBox(boxed: Buffer, nonce: Buffer, key: Uint8Array): Bytes {
   return filled(boxed.length - MAC, (data) =>
     sodium.crypto_secretbox_open_easy(data, boxed, nonce, key),
   )
 }
 
-export interface Sealed {
-  ciphertext: Bytes
-  tag: Bytes
-  iv: Buffer
-}
-
-export function chachaSeal(data: Buffer, aad: Buffer, iv: Buffer, key: Buffer): Sealed {
+export function chachaSeal(
+  data: Buffer,
+  aad: Buffer,
+  iv: Buffer,
+  key: Buffer,
+): Sealed<Buffer> & { ciphertext: Bytes; tag: Bytes } {
   const tag = Buffer.allocUnsafe(MAC)
   const ciphertext = filled(data.length, (output) =>
     sodium.crypto_aead_chacha20poly1305_ietf_encrypt_detached(
@@ -106,7 +123,11 @@ export function chachaSeal(data: Buffer, aad: Buffer, iv: Buffer, key: Buffer): 
   return { ciphertext, tag, iv }
 }
 
-export function chachaOpen({ ciphertext, tag, iv }: Sealed, aad: Buffer, key: Buffer): Bytes {
+export function chachaOpen(
+  { ciphertext, tag, iv }: Sealed<Buffer>,
+  aad: Buffer,
+  key: Buffer,
+): Bytes {
   return filled(ciphertext.length, (data) =>
     sodium.crypto_aead_chacha20poly1305_ietf_decrypt_detached(
       data,

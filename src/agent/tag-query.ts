@@ -4,6 +4,11 @@ import { isObject, type JsonObject } from '../rules/json.js'
 
 export type Tag = [name: string, value: string]
 
+/** Askar ignores an empty $or, and Credo relies on that. */
+function isEmptyChoice(value: unknown): boolean {
+  return Array.isArray(value) && value.length === 0
+}
+
 function branches(value: unknown): JsonObject[] {
   return Array.isArray(value) ? value.filter(isObject) : []
 }
@@ -22,7 +27,8 @@ export function matchesQuery(tags: JsonObject, query: JsonObject): boolean {
   return Object.entries(query).every(([name, wanted]) => {
     if (wanted === undefined) return true
     if (name === '$and') return branches(wanted).every((branch) => matchesQuery(tags, branch))
-    if (name === '$or') return branches(wanted).some((branch) => matchesQuery(tags, branch))
+    if (name === '$or')
+      return isEmptyChoice(wanted) || branches(wanted).some((branch) => matchesQuery(tags, branch))
     if (name === '$not') return isObject(wanted) && !matchesQuery(tags, wanted)
     const present = valuesOf(tags[name])
     return wanted === null
@@ -44,6 +50,7 @@ export function anchorsOf(query: JsonObject): Tag[] | undefined {
     if (name === '$not' || wanted === undefined) return []
     if (name === '$and') return branches(wanted).map(anchorsOf)
     if (name !== '$or') return valuesOf(wanted).map((value): Tag[] => [[name, value]])
+    if (isEmptyChoice(wanted)) return []
     const each = branches(wanted).map(anchorsOf)
     return each.every((tags) => tags !== undefined) ? [each.flat()] : []
   })

@@ -1,7 +1,7 @@
 import type { DidCommOutboundPackage, DidCommOutboundTransport } from '@credo-ts/didcomm'
 import type { OutboundClient } from '../network/outbound-client.js'
 import { isObject, parseJson } from '../rules/json.js'
-import { ENVELOPE_TYPE } from './envelope.js'
+import { ENVELOPE_TYPE } from '../trust-input/envelope.js'
 
 /** Sends envelopes through the guarded client. Unlike Credo's own, it takes only 2xx as success. */
 export class GuardedTransport implements DidCommOutboundTransport {

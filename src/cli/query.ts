@@ -1,12 +1,14 @@
 import { writeFileSync } from 'node:fs'
 import type { Command } from 'commander'
 import { z } from 'zod'
+import { connect } from '../client/index.js'
 import { instantField } from '../registry/inputs.js'
 import { isObject, parseJson } from '../rules/json.js'
 import { TASKS } from '../rules/model.js'
 import { hasWildcard } from '../rules/questions.js'
 import { readJson, readText } from '../storage/text-files.js'
-import type { QueryOptions, TrustAnswer, TrustQuestion } from '../trust-input/answer.js'
+import type { TrustAnswer } from '../trust-input/answer.js'
+import type { QueryOptions, TrustQuestion } from '../trust-input/question.js'
 import { verifyReceipt } from '../trust-input/receipt.js'
 import { badSetting, parseFlags, wholeNumber } from './settings.js'
 import { say, sayJson, sayTable } from './terminal.js'
@@ -65,13 +67,17 @@ function report(answer: TrustAnswer, json: boolean | undefined): void {
 
 async function query(url: string, _flags: unknown, command: Command): Promise<void> {
   const flags = parseFlags(
-    questionFlags.extend({ receipt: z.string().optional(), timeout: wholeNumber(600) }),
+    questionFlags.extend({
+      receipt: z.string().optional(),
+      registry: z.string().optional(),
+      timeout: wholeNumber(600),
+    }),
     command,
   )
   const [questions, asked] = askedWith(flags)
   const options = { ...asked, includeGovernance: true, includeProof: flags.receipt !== undefined }
-  const { connect } = await import('../client.js')
   const registry = await connect(url, {
+    registry: flags.registry,
     label: 'trust-registry query',
     timeoutMs: flags.timeout * 1000,
   })
@@ -111,8 +117,9 @@ async function checkReceipt(path: string, _flags: unknown, command: Command): Pr
 
 export function queryCommands(program: Command): void {
   const description = 'ask a registry over DIDComm; exits 0 only if all is valid'
-  withQuestionFlags(program.command('query <invitation-url>').description(description))
+  withQuestionFlags(program.command('query <url>').description(description))
     .option('--receipt <file>', 'save a signed receipt')
+    .option('--registry <did>', 'the DID that the registry must prove')
     .option('--timeout <seconds>', 'how long to wait', '10')
     .action(query)
 

@@ -11,6 +11,8 @@ export interface Mailed {
   tokenDigest: string
   codeDigest: string
   triesLeft: number
+  /** The subject that the wallet has asked for, if any. */
+  holder?: string
 }
 
 export interface Confirmed {

@@ -35,7 +35,7 @@ export interface EmailFormat {
   offer(claim: EmailClaim): Attachment
   issue(context: AgentContext, claim: EmailClaim): Promise<Attachment>
   /** Credo's `proofFormats` for a request. */
-  proofRequest: JsonObject
+  proofRequest(): JsonObject
   /** Takes Credo's presentation data, by format. Undefined if it is no credential of this kind. */
   read(context: AgentContext, presentation: unknown): Presented | undefined
 }

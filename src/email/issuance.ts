@@ -26,6 +26,8 @@ const MAILS_AN_HOUR = 3
 /** No six calendar months are shorter than 181 days. */
 const LIFETIME_MS = 180 * DAY
 
+import { documentOfDidKey } from '../rules/did-documents.js'
+
 export const ASK = 'Which email address do you want verified? Reply with just the address.'
 
 export interface IssuanceSettings {
@@ -57,13 +59,14 @@ export class Issuance {
 
   constructor(private readonly it: IssuanceSettings) {}
 
-  /** A basic message from the wallet: an address, a code, or neither. */
+  /** A basic message from the wallet: an address, a code, a did:key, or none of them. */
   hear(wallet: WalletMessenger, text: string): Promise<void> {
     return this.locked(wallet.connection.id, async (exchange) => {
       const [address, code] = [parseAddress(text), parseCode(text)]
       if (exchange?.step === 'confirmed' && address === exchange.claim.email)
         return this.offer(wallet, exchange)
       if (address) return this.mail(wallet, address, exchange)
+      if (documentOfDidKey(text.trim())) return this.bind(wallet, exchange, text.trim())
       if (!code) return wallet.say(`That is not one email address. ${ASK}`)
       if (exchange?.step === 'mailed') return this.tryCode(wallet, exchange, code)
       return wallet.say(`No code is awaited here; it may have been used or run out. ${ASK}`)
@@ -259,12 +262,31 @@ export class Issuance {
     await wallet.say(`That is not the code. Tries left: ${triesLeft}.`)
   }
 
+  /** ACA-Py cannot sign as the did:key of a connection, so a wallet may name another subject. */
+  private async bind(
+    wallet: WalletMessenger,
+    exchange: Exchange | undefined,
+    holder: string,
+  ): Promise<void> {
+    if (!exchange) return wallet.say(`Send that DID after the address. ${ASK}`)
+    if (exchange.step === 'confirmed')
+      return this.offer(wallet, { ...exchange, claim: { ...exchange.claim, holder } })
+    await this.it.exchanges.put(
+      exchange.connectionId,
+      { ...exchange, holder },
+      exchange.tokenDigest,
+    )
+    await wallet.say(
+      'The credential will be for that DID. Now open the link in the mail, or type its code.',
+    )
+  }
+
   private async confirm(
     wallet: WalletMessenger,
-    { connectionId, address: email }: Exchange & Mailed,
+    { connectionId, address: email, holder: named }: Exchange & Mailed,
   ): Promise<void> {
     const { format, context, did: issuer, exchanges, clock } = this.it
-    const [holder, now] = [await format.holderOf(context, wallet.connection), clock()]
+    const [holder, now] = [named ?? (await format.holderOf(context, wallet.connection)), clock()]
     // A minute early, since a wallet whose clock is behind refuses a credential from the future.
     const issuedAt = now - MINUTE
     const claim = { issuer, holder, email, issuedAt, expiresAt: issuedAt + LIFETIME_MS }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { isDeepStrictEqual } from 'node:util'
 import {
   ClaimFormat,
@@ -15,11 +16,10 @@ import type { EmailClaim, EmailFormat } from './format.js'
 
 const TYPE = 'VerifiedEmailCredential'
 const SUITE = 'Ed25519Signature2018'
+const TYPE_IRI = `urn:trust-input-registry:${TYPE}`
+const BASE_CONTEXT = 'https://www.w3.org/2018/credentials/v1'
 /** Inline, so that signing and checking fetch nothing. */
-const CONTEXT = [
-  'https://www.w3.org/2018/credentials/v1',
-  { [TYPE]: `urn:trust-input-registry:${TYPE}`, email: 'https://schema.org/email' },
-]
+const CONTEXT = [BASE_CONTEXT, { [TYPE]: TYPE_IRI, email: 'https://schema.org/email' }]
 
 const proof = z.looseObject({ verificationMethod: z.string(), proofPurpose: z.string() })
 
@@ -88,18 +88,22 @@ export const JSON_LD: EmailFormat = {
     return { format: 'aries/ld-proof-vc@v1.0', content: JsonTransformer.toJSON(signed) }
   },
 
-  proofRequest: {
+  // Presentation Exchange 1, with UUIDs and no `contains`, is what both Credo and ACA-Py take.
+  proofRequest: () => ({
     presentationExchange: {
+      options: { challenge: randomUUID() },
       presentationDefinition: {
-        id: 'verified-email',
+        id: randomUUID(),
         format: { ldp_vc: { proof_type: [SUITE] }, ldp_vp: { proof_type: [SUITE] } },
         input_descriptors: [
           {
             id: 'verified-email',
             name: 'Verified email',
+            // ACA-Py looks for the expanded type, and Credo for a context.
+            schema: [{ uri: TYPE_IRI }, { uri: BASE_CONTEXT, required: false }],
             constraints: {
               fields: [
-                { path: ['$.type'], filter: { type: 'array', contains: { const: TYPE } } },
+                { path: ['$.type[*]'], filter: { type: 'string', const: TYPE } },
                 { path: ['$.credentialSubject.email'] },
               ],
             },
@@ -107,7 +111,7 @@ export const JSON_LD: EmailFormat = {
         ],
       },
     },
-  },
+  }),
 
   read(context, data) {
     const presentation = presented.safeParse(data).data?.presentationExchange

@@ -14,7 +14,7 @@ export async function issuerPages(
   await takeForms(app)
 
   for (const path of ['/', '/invitation']) {
-    app.get(path, async (request, reply) => {
+    app.get(path, { config: { anyOrigin: true } }, async (request, reply) => {
       const { message, url } = await invitation.current()
       if (path === '/invitation' && !wantsPage(request)) return message
       const body = (

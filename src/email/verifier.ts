@@ -13,8 +13,9 @@ import {
 import { messageOf } from '../rules/errors.js'
 import { type Instant, iso } from '../rules/instants.js'
 import { packageFile } from '../runtime/package-files.js'
-import type { TrustAnswer, TrustQuestion } from '../trust-input/answer.js'
-import { TrustInputApi } from '../trust-input/credo/requestor.js'
+import type { TrustAnswer } from '../trust-input/answer.js'
+import { TrustInputApi } from '../trust-input/credo/api.js'
+import type { TrustQuestion } from '../trust-input/question.js'
 import type { EmailClaim, Presented } from './format.js'
 import { JSON_LD } from './json-ld.js'
 
@@ -139,7 +140,7 @@ async function requestProof(
     connectionId,
     protocolVersion: 'v2',
     goalCode: GOAL_CODE,
-    proofFormats: JSON_LD.proofRequest,
+    proofFormats: JSON_LD.proofRequest(),
     autoAcceptProof: DidCommAutoAcceptProof.Never,
   })
   const events = context.resolve(EventEmitter)

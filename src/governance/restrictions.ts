@@ -1,3 +1,4 @@
+import type { Held } from '../registry/equal-issuers.js'
 import type { Registry } from '../registry/registry.js'
 import { decisionsByIssuer } from '../registry/wildcards.js'
 import { stretchOf } from '../rules/decision.js'
@@ -6,63 +7,58 @@ import { formatKey } from '../rules/formats.js'
 import { credentialName, publisherOf } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
 import type { JsonObject } from '../rules/json.js'
-import type { Authorization } from '../rules/model.js'
 import { MAX_FINDINGS } from '../rules/questions.js'
+import { credentialSpellings, issuerSpellings } from '../rules/spellings.js'
 import { presentOf } from '../rules/timeline.js'
 import { inForce, isDefinitionOf } from '../rules/withdrawals.js'
+import {
+  acapyDefinition,
+  dcqlQuery,
+  type Issuers,
+  NO_ONE,
+  presentationDefinition,
+} from './w3c-filters.js'
+
+type Filter = Record<string, string>
 
 export interface Restrictions {
-  anoncreds: Record<string, string>[]
+  anoncreds: Filter[]
   presentationExchange: JsonObject
+  acapy: JsonObject
+  dcql: JsonObject
 }
 
-/** Stands where a format has no valid issuer. An empty list of restrictions would accept anyone. */
-const NO_ONE = 'urn:trust-input-registry:no-issuer'
-
 function anonCredsFilters(
-  { credentialId, schemaId }: Authorization,
-  names: string[],
-): Record<string, string>[] {
+  { credentialId, schemaId, party }: Held,
+  namespace: string | undefined,
+): Filter[] {
   const kind = credentialName(credentialId)?.indy?.kind
-  if (kind === 'definition' || schemaId !== null) return [{ cred_def_id: credentialId }]
-  const ofSchema = names.map((name): Record<string, string> => {
-    const bare = /^(?:did:sov:)?(\w{21,22})$/.exec(name)?.[1]
-    return bare
-      ? { schema_id: credentialId, issuer_did: bare }
-      : { schema_id: credentialId, issuer_id: name }
-  })
+  const ids = credentialSpellings(credentialId, party, namespace)
+  const asDefinition = ids.map((id) => ({ cred_def_id: id }))
+  if (kind === 'definition' || schemaId !== null) return asDefinition
+  // No definition has a did:sov as its issuer.
+  const names = issuerSpellings(party, namespace).filter((name) => !name.startsWith('did:sov:'))
+  const ofSchema = ids.flatMap((id) => names.map((name) => ({ schema_id: id, issuer_id: name })))
   // Outside Indy, an id under the issuer's own DID may be either a schema or a definition.
   const mayBeDefinition = !kind && names.includes(publisherOf(credentialId) ?? '')
-  return mayBeDefinition ? [...ofSchema, { cred_def_id: credentialId }] : ofSchema
+  return mayBeDefinition ? [...ofSchema, ...asDefinition] : ofSchema
+}
+
+/** Old agents know only `issuer_did`, which takes only a bare id. anoncreds-rs refuses a mix. */
+function inOldestForm(filters: Filter[]): Filter[] {
+  if (filters.some((each) => each.issuer_id?.includes(':'))) return filters
+  return filters.map(({ issuer_id: issuer, ...rest }) =>
+    issuer ? { ...rest, issuer_did: issuer } : rest,
+  )
 }
 
 /** A filter on a schema cannot leave out one definition, so then the valid ones are named instead. */
-function filtersWithin(
-  grant: Authorization,
-  held: Authorization[],
-  names: string[],
-  now: Instant,
-): Record<string, string>[] {
+function toBeNamed(grant: Held, held: Held[], now: Instant): Held[] {
   const definitions = held.filter((each) => isDefinitionOf(each, grant))
   const hasWithdrawn = definitions.some((each) => inForce(each.withdrawals, presentOf(each, now)))
-  const valid = hasWithdrawn
+  return hasWithdrawn
     ? definitions.filter((each) => stretchOf(each, now)?.status === 'valid')
     : [grant]
-  return valid.flatMap((each) => anonCredsFilters(each, names))
-}
-
-function presentationDefinition(credentialId: string, issuers: string[]): JsonObject {
-  const fields = [
-    {
-      path: ['$.issuer.id', '$.issuer', '$.vc.issuer.id', '$.vc.issuer', '$.iss'],
-      filter: { type: 'string', enum: issuers.length > 0 ? issuers : [NO_ONE] },
-    },
-    { path: ['$.type', '$.vc.type'], filter: { type: 'array', contains: { const: credentialId } } },
-  ]
-  return {
-    id: 'trusted-issuers',
-    input_descriptors: [{ id: 'credential', constraints: { fields } }],
-  }
 }
 
 /** Proof-request filters that accept the issuers valid now, and no one else. */
@@ -72,32 +68,39 @@ export async function restrictionsFor(
   format: string | undefined,
 ): Promise<Restrictions> {
   const question = { credentialId, format, task: 'issuance', asOf: undefined } as const
-  const anoncreds: Record<string, string>[] = []
-  const issuers = new Set<string>()
-  const now = clock()
-  const decisions = decisionsByIssuer(database, question, now, await directory.namespace())
-  for await (const { standings, held } of decisions) {
+  const [now, namespace] = [clock(), await directory.namespace()]
+  const anoncreds: Filter[] = []
+  const issuers: Issuers = new Map()
+  let count = 0
+  for await (const { standings, held } of decisionsByIssuer(database, question, now, namespace)) {
     for (const { authorization, stretch } of standings) {
       if (stretch.status !== 'valid') continue
-      const names = [authorization.party.did, ...authorization.party.aliases]
-      if (formatKey(authorization.format) === 'anoncreds')
-        anoncreds.push(...filtersWithin(authorization, held, names, now))
-      else for (const name of names) issuers.add(name)
+      const key = formatKey(authorization.format)
+      const named = key === 'anoncreds' ? toBeNamed(authorization, held, now) : [authorization]
+      count += named.length
+      if (key === 'anoncreds')
+        anoncreds.push(...named.flatMap((each) => anonCredsFilters(each, namespace)))
+      const names = issuers.get(key) ?? new Set()
+      for (const name of issuerSpellings(authorization.party, namespace)) names.add(name)
+      issuers.set(key, names)
     }
-    if (anoncreds.length + issuers.size > MAX_FINDINGS) {
+    if (count > MAX_FINDINGS) {
       const message = `more than ${MAX_FINDINGS} issuers are valid; ask about the one presented instead`
       throw new RegistryError('conflict', 'response-too-large', message)
     }
   }
-  if (anoncreds.length + issuers.size === 0) {
+  if (count === 0) {
     throw new RegistryError(
       'unknown',
       'no-valid-issuer',
       `no issuer is valid for ${quote(credentialId)} now`,
     )
   }
+  const type = credentialId.trim()
   return {
-    anoncreds: anoncreds.length > 0 ? anoncreds : [{ cred_def_id: NO_ONE }],
-    presentationExchange: presentationDefinition(credentialId.trim(), [...issuers]),
+    anoncreds: anoncreds.length > 0 ? inOldestForm(anoncreds) : [{ cred_def_id: NO_ONE }],
+    presentationExchange: presentationDefinition(type, issuers),
+    acapy: acapyDefinition(type, issuers),
+    dcql: dcqlQuery(type, issuers),
   }
 }

@@ -1,12 +1,14 @@
 import websocket from '@fastify/websocket'
 import type { WebSocket } from 'ws'
-import { ENVELOPE_TYPE, MAX_ENVELOPE_BYTES } from '../agent/envelope.js'
+import { MAX_ENVELOPE_BYTES } from '../agent/envelope.js'
 import type { Inbox } from '../agent/inbox.js'
 import type { Route } from '../agent/sessions.js'
 import type { RateLimit } from '../runtime/rate-limits.js'
+import { ENVELOPE_TYPE } from '../trust-input/envelope.js'
 import { type Explain, problem, sendProblem } from './problems.js'
 import {
   type App,
+  allowAnyOrigin,
   clientOf,
   MAX_IN_FLIGHT,
   overloaded,
@@ -92,6 +94,7 @@ export async function didcommRoutes(
   }
 
   await app.register(async (scope: App) => {
+    allowAnyOrigin(scope)
     takeRawBodies(scope, MAX_ENVELOPE_BYTES)
     const schema = {
       tags: ['Public'],

@@ -12,7 +12,7 @@ import { isReachable } from '../storage/database.js'
 import { showInvitation } from './pages/connect.js'
 import { problem, problemSchema, sendProblem } from './problems.js'
 import type { Services } from './services.js'
-import { type App, wantsPage } from './web-server.js'
+import { type App, allowAnyOrigin, wantsPage } from './web-server.js'
 
 const AYRA_ROUTES = [
   '/metadata',
@@ -105,20 +105,11 @@ function trqpRoutes(app: App, { registry, identity }: Services): void {
 export function publicRoutes(app: App, services: Services): void {
   const { registry, identity, verifiers } = services
   app.addHook('onRequest', (_request, reply, done) => {
-    reply.header('access-control-allow-origin', '*').header('access-control-expose-headers', 'etag')
     // A copy that is not checked again could show a revoked issuer as valid.
     reply.header('cache-control', 'no-cache')
     done()
   })
-  app.addHook('onRoute', ({ method, url }) => {
-    if (method !== 'GET' && method !== 'POST') return
-    app.options(url, { schema: { hide: true } }, (_request, reply) =>
-      reply
-        .code(204)
-        .header('access-control-allow-headers', 'content-type, if-none-match, x-request-id')
-        .send(),
-    )
-  })
+  allowAnyOrigin(app)
 
   governanceRoutes(app, services)
   trqpRoutes(app, services)

@@ -38,11 +38,34 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** A health check must get through when nothing else does. */
     unlimited?: boolean
+    anyOrigin?: boolean
   }
 }
 
 export const MAX_IN_FLIGHT = 1024
 const GRACE_MS = 30_000
+
+const ANY_ORIGIN = {
+  'access-control-allow-origin': '*',
+  'access-control-expose-headers': 'etag, retry-after',
+}
+
+/** Lets pages of any origin call the routes of this scope. None of them takes a cookie. */
+export function allowAnyOrigin(scope: App): void {
+  const preflighted = new Set<string>()
+  scope.addHook('onRoute', (route) => {
+    route.config = { ...route.config, anyOrigin: true }
+    if (route.method === 'OPTIONS' || preflighted.has(route.url)) return
+    preflighted.add(route.url)
+    scope.options(route.url, { schema: { hide: true } }, (_request, reply) =>
+      reply
+        .code(204)
+        .header('access-control-allow-headers', 'content-type, if-none-match, x-request-id')
+        .header('access-control-max-age', 7200)
+        .send(),
+    )
+  })
+}
 
 export function overloaded(): RegistryError {
   const message = 'too many requests are being worked on; try again'
@@ -119,7 +142,10 @@ function limitLoad(app: App, { requests }: RateLimits): void {
   const finished = (): void => void inFlight--
   app.addHook('onRequest', async (request, reply) => {
     reply.header('x-content-type-options', 'nosniff')
-    if (request.routeOptions.config.unlimited) return
+    const { unlimited, anyOrigin } = request.routeOptions.config
+    // Before any refusal, which a page could otherwise not read.
+    if (anyOrigin) reply.headers(ANY_ORIGIN)
+    if (unlimited) return
     await requests.take(clientOf(request))
     if (request.url.includes('%00'))
       throw new RegistryError('invalid', 'bad-request', 'the URL holds a zero byte')

@@ -1,6 +1,7 @@
 import { base58, hex } from '@scure/base'
 import type { JWK } from 'jose'
 import { z } from 'zod'
+import { didWebUrl, listedMethod, type Purpose } from '../rules/did-documents.js'
 import { messageOf, quote, RegistryError } from '../rules/errors.js'
 import { issuerKey } from '../rules/identifiers.js'
 import { isObject, parseJson } from '../rules/json.js'
@@ -25,7 +26,6 @@ export const didDocument = z.looseObject({
   authentication: relationship,
 })
 export type DidDocument = z.output<typeof didDocument>
-export type Purpose = 'assertionMethod' | 'authentication'
 
 function keyOf(found: z.output<typeof method>): JWK | undefined {
   const { type, publicKeyJwk, publicKeyMultibase, publicKeyBase58, publicKeyHex } = found
@@ -37,12 +37,7 @@ function keyOf(found: z.output<typeof method>): JWK | undefined {
 
 /** The key with this id, if the document lists it for one of the purposes. */
 export function findKey(document: DidDocument, kid: string, purposes: Purpose[]): JWK | undefined {
-  const isKid = (id: string): boolean => id === kid || document.id + id === kid
-  const listed = purposes
-    .flatMap((purpose) => document[purpose] ?? [])
-    .find((entry) => isKid(typeof entry === 'string' ? entry : entry.id))
-  const found =
-    typeof listed === 'string' ? document.verificationMethod?.find(({ id }) => isKid(id)) : listed
+  const found = method.safeParse(listedMethod(document, kid, purposes)).data
   return found && keyOf(found)
 }
 
@@ -61,19 +56,6 @@ export function documentInDid(did: string): DidDocument | undefined {
   if (!publicKeyJwk) return undefined
   const keys = [{ id: `${did}#${fragment}`, publicKeyJwk: { ...publicKeyJwk } }]
   return { id: did, assertionMethod: keys, authentication: keys }
-}
-
-export function didWebOf(publicUrl: string): string {
-  const { host, pathname } = new URL(publicUrl)
-  // A URL may hold a bare ~, and a DID may not.
-  const segments = pathname.replaceAll('~', '%7E').split('/').filter(Boolean)
-  return ['did:web', encodeURIComponent(host), ...segments].join(':')
-}
-
-export function didWebUrl(did: string): string | undefined {
-  const [, host, path] = /^did:web:([a-z0-9.-]+(?:%3A\d+)?)((?::[\w.%-]+)*)$/i.exec(did) ?? []
-  if (!host) return undefined
-  return `https://${host.replace(/%3A/i, ':')}${path?.replaceAll(':', '/') || '/.well-known'}/did.json`
 }
 
 export function isResolvable(did: string): boolean {

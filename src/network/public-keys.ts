@@ -16,11 +16,6 @@ const MULTICODECS: Record<string, Curve> = {
   '231,1': 'secp256k1',
 }
 
-/** Of an Ed25519 key. */
-export function multibaseOf(publicKey: Uint8Array): string {
-  return `z${base58.encode(Uint8Array.from([0xed, 0x01, ...publicKey]))}`
-}
-
 export function jwkOf(publicKey: Uint8Array): { kty: 'OKP'; crv: 'Ed25519'; x: string } {
   return { kty: 'OKP', crv: 'Ed25519', x: base64urlnopad.encode(publicKey) }
 }

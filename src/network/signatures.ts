@@ -1,8 +1,9 @@
 import { secp256k1 } from '@noble/curves/secp256k1.js'
 import { base64url, compactVerify, decodeProtectedHeader, importJWK, type JWK } from 'jose'
+import type { Purpose } from '../rules/did-documents.js'
 import { messageOf, quote, RegistryError } from '../rules/errors.js'
 import { decodeBase64url } from './base64url.js'
-import { type DidDocument, findKey, type Purpose } from './did-documents.js'
+import { type DidDocument, findKey } from './did-documents.js'
 
 /** The registry's own key. It stays in the wallet, which is why jose does not do the signing. */
 export interface Signer {

@@ -1,8 +1,7 @@
 import DataLoader from 'dataloader'
-import { type Candidate, decide, findingOf } from '../rules/decision.js'
-import { credentialName, issuerKeys, type Party } from '../rules/identifiers.js'
+import { decide, findingOf } from '../rules/decision.js'
+import { credentialName, issuerKeys } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
-import type { Task } from '../rules/model.js'
 import {
   type Finding,
   hasWildcard,
@@ -10,69 +9,45 @@ import {
   type Question,
   type TrustSource,
 } from '../rules/questions.js'
-import type { Change, Withdrawal } from '../rules/withdrawals.js'
 import type { Database } from '../storage/database.js'
+import { candidateReader, type Held, type Wanted, WITHDRAWN } from './candidates.js'
 import { readNamespace } from './history/namespace.js'
-import { indexKey, withdrawalsFrom } from './rows.js'
+import { indexKey } from './rows.js'
 import { Expansion } from './wildcards.js'
-
-const COLUMNS = ['credential_id', 'schema_id', 'format', 'task', 'changed_at', 'changed_seq', 'did']
-const JSON_COLUMNS = ['aliases', 'changes', 'withdrawals']
 
 /** Up to 100 queries of up to this many items share a statement, which keeps each one short. */
 const MAX_BATCHED_ITEMS = 20
-
-type Row = [
-  position: string,
-  credentialId: string,
-  schemaId: string | null,
-  format: string,
-  task: Task,
-  changedAt: number,
-  changedSeq: number,
-  did: string,
-  aliases: string[],
-  changes: Change[],
-  withdrawals: Withdrawal[],
-]
-
-type Held = Candidate & Party
-
-interface Wanted {
-  issuer: string
-  credentialId: string
-}
 
 interface Found {
   held: Held[][]
   namespace: string | undefined
 }
 
-function qualified(column: string): string {
-  return `${column === 'did' || column === 'aliases' ? 'i' : 'a'}.${column}`
-}
-
-function matching(column: string): string {
-  return `select asked.value ->> 0 as place, ${[...COLUMNS, ...JSON_COLUMNS].map(qualified).join()}
-    from asked cross join identifiers k cross join authorizations a cross join issuers i
-    where k.key = asked.value ->> 1 and a.${column} = asked.value ->> 2
-      and a.issuer_seq = k.issuer_seq and i.seq = k.issuer_seq`
+function wantedFor(
+  { issuer, credentialId, schema }: Question,
+  namespace: string | undefined,
+): Wanted[] {
+  const keys = [credentialId, schema?.id ?? ''].flatMap((id) => {
+    const name = credentialName(id)
+    return name ? indexKey(name.key) : []
+  })
+  if (schema) keys.push(WITHDRAWN)
+  return issuerKeys(issuer, namespace).flatMap((party) => keys.map((key): Wanted => [party, key]))
 }
 
 /** Answers questions from the database, every time: no answer is ever cached. */
 export class Answers implements TrustSource {
-  private readonly lookUp: (asked: unknown[]) => Promise<Row[]>
+  private readonly read: ReturnType<typeof candidateReader>
 
   constructor(private readonly database: Database) {
-    const select = `${matching('credential_key')} union all ${matching('schema_key')}`
-    this.lookUp = database.prepare(select, ['place', ...COLUMNS], JSON_COLUMNS)
+    this.read = candidateReader(database)
   }
 
   /**
    * Joins the small queries of one turn of the event loop. Each look-up still begins after it was
    * asked for, so it sees every change acknowledged before then.
    */
-  private readonly batches = new DataLoader<Wanted[], Found>(
+  private readonly batches = new DataLoader<Question[], Found>(
     async (queries) => {
       const { held, namespace } = await this.candidatesFor(queries.flat())
       return queries.map((items) => ({ held: held.splice(0, items.length), namespace }))
@@ -80,44 +55,13 @@ export class Answers implements TrustSource {
     { cache: false, maxBatchSize: 100, batchScheduleFn: (run) => setImmediate(run) },
   )
 
-  /** One statement for a whole batch: one round trip, and one consistent view. */
-  private async candidatesFor(wanted: Wanted[]): Promise<Found> {
+  private async candidatesFor(questions: Question[]): Promise<Found> {
     const namespace = await readNamespace(this.database.reader)
-    const asked: string[][] = []
-    for (const [position, { issuer, credentialId }] of wanted.entries()) {
-      const name = credentialName(credentialId)
-      if (!name) continue
-      for (const key of issuerKeys(issuer, namespace))
-        asked.push([String(position), key, indexKey(name.key)])
-    }
-    const held = wanted.map((): Held[] => [])
-    for (const row of await this.lookUp(asked)) {
-      const [
-        position,
-        credentialId,
-        schemaId,
-        format,
-        task,
-        changedAt,
-        changedSeq,
-        did,
-        aliases,
-        changes,
-        withdrawals,
-      ] = row
-      held[Number(position)]?.push({
-        credentialId,
-        schemaId,
-        format,
-        task,
-        changedAt,
-        changedSeq,
-        did,
-        aliases,
-        changes,
-        withdrawals: withdrawalsFrom(withdrawals),
-      })
-    }
+    const wanted = questions.map((question) => wantedFor(question, namespace))
+    const distinct = new Map(wanted.flat().map((pair) => [pair.join(' '), pair]))
+    const lists = await this.read([...distinct.values()])
+    const found = new Map([...distinct.keys()].map((name, at) => [name, lists[at] ?? []]))
+    const held = wanted.map((pairs) => pairs.flatMap((pair) => found.get(pair.join(' ')) ?? []))
     return { held, namespace }
   }
 

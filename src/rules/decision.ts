@@ -2,7 +2,7 @@ import { formatKey } from './formats.js'
 import { credentialName, type Party, sameCredential } from './identifiers.js'
 import { type Instant, iso } from './instants.js'
 import type { Credential } from './model.js'
-import type { Finding, Question } from './questions.js'
+import type { ClaimedSchema, Finding, Question } from './questions.js'
 import {
   presentOf,
   type Status,
@@ -11,6 +11,7 @@ import {
   type Tracked,
   termOf,
 } from './timeline.js'
+import { inForce, isDefinitionOf, isSameCredential } from './withdrawals.js'
 
 /** What the decision needs to know of an authorization. */
 export interface Candidate extends Credential, Tracked {
@@ -36,7 +37,10 @@ export interface Decision<Held> {
   standings: Standing<Held>[]
   /** Why the status is `not-found`, as a clause. */
   why?: string
+  isBySchema?: boolean
 }
+
+const NOT_FOUND: Decision<never> = { status: 'not-found', date: undefined, standings: [] }
 
 export function stretchOf(tracked: Tracked, now: Instant, asOf?: Instant): Stretch | undefined {
   return stretchAt(tracked, asOf ?? presentOf(tracked, now))
@@ -78,8 +82,7 @@ function whyNotFound(near: Candidate[], { format, task }: Omit<Question, 'issuer
     : 'it has no authorization for this credential'
 }
 
-/** The one function that answers a question. Every view of the registry calls it. */
-export function decide<Held extends Candidate>(
+function decideDirectly<Held extends Candidate>(
   issuer: IssuerRecord<Held>,
   question: Omit<Question, 'issuer'>,
   now: Instant,
@@ -112,10 +115,74 @@ export function decide<Held extends Candidate>(
     : { status: 'not-found', date: undefined, standings, why: whyNotFound(near, question) }
 }
 
+/** An Indy definition in the one spelling that a ledger gives it, so that no other can hide behind it. */
+const PLAIN_DEFINITION = /^\w+:3:CL:\d+:[\w .-]+$/
+
+/** A definition that has no grant of its own may be answered by its schema's, never by a sister's. */
+function decideBySchema<Held extends Candidate>(
+  issuer: IssuerRecord<Held>,
+  question: Omit<Question, 'issuer'>,
+  schema: ClaimedSchema,
+  now: Instant,
+  namespace: string | undefined,
+): Decision<Held> | undefined {
+  const { credentialId, task, asOf } = question
+  const definition = { credentialId, schemaId: schema.id, format: 'anoncreds', task }
+  const asSchema = { ...definition, credentialId: schema.id }
+  const held = issuer.authorizations.filter(
+    (each) => formatKey(each.format) === 'anoncreds' && each.task === task,
+  )
+  if (held.some((each) => isSameCredential(each, definition))) return undefined
+  // What is granted as a definition is no schema, whatever a holder says.
+  const isSchema = (each: Held): boolean =>
+    isSameCredential(each, asSchema) &&
+    each.schemaId === null &&
+    credentialName(each.credentialId)?.indy?.kind !== 'definition'
+  const bySchema = { ...question, credentialId: schema.id, format: 'anoncreds' }
+  const decision = decideDirectly(
+    { ...issuer, authorizations: held.filter(isSchema) },
+    bySchema,
+    now,
+    namespace,
+  )
+  if (decision.status === 'not-found') return undefined
+
+  const withdrawn = held.filter((each) => inForce(each.withdrawals, asOf ?? presentOf(each, now)))
+  const mayBeRespelled = (each: Held): boolean =>
+    !PLAIN_DEFINITION.test(credentialName(credentialId)?.key ?? '') &&
+    credentialName(each.credentialId)?.indy?.kind !== 'schema' &&
+    (each.schemaId === null || isDefinitionOf(each, asSchema))
+  const isInDoubt = schema.isResolved ? withdrawn.some(mayBeRespelled) : withdrawn.length > 0
+  return isInDoubt && decision.status === 'valid' ? undefined : { ...decision, isBySchema: true }
+}
+
+/** The one function that answers a question. Every view of the registry calls it. */
+export function decide<Held extends Candidate>(
+  issuer: IssuerRecord<Held>,
+  question: Omit<Question, 'issuer'>,
+  now: Instant,
+  namespace: string | undefined,
+): Decision<Held> {
+  const decision = decideDirectly(issuer, question, now, namespace)
+  const { schema, format = 'anoncreds' } = question
+  if (!schema || formatKey(format) !== 'anoncreds') return decision
+  // Asked as a definition, an id is not answered by the definitions of a schema of that name.
+  if (decision.standings[0]?.exact) return decision
+  return decideBySchema(issuer, question, schema, now, namespace) ?? NOT_FOUND
+}
+
 export function findingOf(question: Question, decision: Decision<Candidate>): Finding {
-  const { status, date, why, standings } = decision
+  const { status, date, why, standings, isBySchema } = decision
   const format = standings[0]?.authorization.format ?? question.format
-  return { issuer: question.issuer, credentialId: question.credentialId, format, status, date, why }
+  return {
+    issuer: question.issuer,
+    credentialId: question.credentialId,
+    format,
+    status,
+    date,
+    why,
+    isBySchema,
+  }
 }
 
 /** Recognitions under two equal spellings hold only while neither is withdrawn. */

@@ -9,6 +9,14 @@ export interface Question {
   format: string | undefined
   task: Task
   asOf: Instant | undefined
+  /** The schema of an AnonCreds definition, whose grant may answer if the definition has none. */
+  schema?: ClaimedSchema | undefined
+}
+
+export interface ClaimedSchema {
+  id: string
+  /** The verifier read it from the definition. Otherwise it is only the holder's word. */
+  isResolved: boolean
 }
 
 export interface Finding {
@@ -19,6 +27,8 @@ export interface Finding {
   date: Instant | undefined
   /** Why the status is `not-found`, if the issuer has something near. */
   why?: string | undefined
+  /** Whether the grant of the question's `schema` gave the answer. */
+  isBySchema?: boolean | undefined
 }
 
 export const MAX_FINDINGS = 10_000

@@ -1,36 +1,14 @@
-import { z } from 'zod'
-import { messageOf, parseFields, quote } from '../rules/errors.js'
+import { quote } from '../rules/errors.js'
 import { formatName } from '../rules/formats.js'
 import { credentialName, matchesWildcard } from '../rules/identifiers.js'
 import { parseInstant } from '../rules/instants.js'
-import type { JsonObject } from '../rules/json.js'
-import { TASKS, type Task } from '../rules/model.js'
 import { hasWildcard, type Question } from '../rules/questions.js'
 import { type Status, statusName } from '../rules/timeline.js'
 import { TrustInputError } from './errors.js'
-import { formatCode, MAX_QUERY_ITEMS, type ResponseItem } from './wire.js'
+import type { TrustQuestion } from './question.js'
+import type { ResponseItem } from './wire.js'
 
-// The requestor's side of the wire: writing a query, and holding a response against it.
-
-export interface TrustQuestion {
-  issuer: string
-  credentialId: string
-  /** `anoncreds`, `json-ld`, `jwt` or another name. Any format, if absent. */
-  format?: string | undefined
-  asOf?: Date | undefined
-}
-
-export interface QueryOptions {
-  /** `issuance` by default. */
-  task?: Task | undefined
-  /** For every question that has no `asOf` of its own. */
-  asOf?: Date | undefined
-  includeGovernance?: boolean | undefined
-  includeProof?: boolean | undefined
-  comment?: string | undefined
-  /** 10,000 by default. */
-  timeoutMs?: number | undefined
-}
+// Holding a response against what was asked.
 
 export interface TrustResult extends TrustQuestion {
   status: Status
@@ -44,50 +22,6 @@ export interface TrustAnswer {
   governance?: string | undefined
   /** The signed receipt, for `verifyReceipt`. */
   proof?: string | undefined
-}
-
-const asking = z.object({
-  task: z.enum(TASKS).default('issuance'),
-  asOf: z.date().optional(),
-  questions: z
-    .array(
-      z.strictObject({
-        issuer: z.string(),
-        credentialId: z.string(),
-        format: z.string().overwrite(formatName).optional(),
-        asOf: z.date().optional(),
-      }),
-    )
-    .min(1, 'must hold at least one question')
-    .max(MAX_QUERY_ITEMS, `must hold at most ${MAX_QUERY_ITEMS} questions`),
-})
-
-export function questionsFrom(
-  asked: TrustQuestion | TrustQuestion[],
-  options: Pick<QueryOptions, 'task' | 'asOf'>,
-): Question[] {
-  try {
-    const { questions, task, asOf } = parseFields(asking, { ...options, questions: [asked].flat() })
-    return questions.map(({ issuer, credentialId, format, asOf: own }) => {
-      return { issuer, credentialId, format, task, asOf: (own ?? asOf)?.getTime() }
-    })
-  } catch (cause) {
-    throw new TrustInputError('invalid-question', messageOf(cause), { cause })
-  }
-}
-
-export function queryOf(questions: Question[], options: QueryOptions): JsonObject {
-  return {
-    'trust-task': questions[0]?.task,
-    ...(options.includeGovernance && { 'include-governance': 'yes' }),
-    ...(options.includeProof && { 'include-proof': 'yes' }),
-    credentialmetadata: questions.map(({ credentialId, format, issuer, asOf }) => ({
-      'credential-id': credentialId,
-      ...(format !== undefined && { 'credential-format': formatCode(format) }),
-      'issuer-did': issuer,
-      ...(asOf !== undefined && { 'as-of': new Date(asOf).toISOString() }),
-    })),
-  }
 }
 
 export function invalidResponse(complaint: string): TrustInputError {
@@ -118,6 +52,9 @@ function resultOf(question: Question, item: ResponseItem): TrustResult {
   if (echoed !== question.asOf) {
     throw invalidResponse('does not echo the as-of time, so it may be about another time')
   }
+  if ((item['schema-id'] ?? question.schema?.id) !== question.schema?.id) {
+    throw invalidResponse('rests on a schema that was not asked about')
+  }
   const status = statusName(item.status)
   if (!status) throw invalidResponse(`has the unknown status ${quote(item.status)}`)
   const date = item.status_date ? parseInstant(item.status_date) : undefined
@@ -126,6 +63,7 @@ function resultOf(question: Question, item: ResponseItem): TrustResult {
     credentialId,
     ...(format !== undefined && { format }),
     ...(echoed !== undefined && { asOf: new Date(echoed) }),
+    ...(item['schema-id'] !== undefined && { schemaId: item['schema-id'] }),
     status,
     ...(date !== undefined && { statusDate: new Date(date) }),
   }

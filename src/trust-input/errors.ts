@@ -3,6 +3,8 @@ export type TrustInputErrorCode =
   | 'invalid-question'
   | 'unreachable'
   | 'timeout'
+  /** Whoever answered did not prove the key of the registry that was meant. */
+  | 'wrong-registry'
   /** The registry sent a problem report. */
   | 'problem-report'
   /** The response does not answer what was asked. */

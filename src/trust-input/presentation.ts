@@ -1,82 +1,146 @@
-import { decodeJwt } from 'jose'
-import { z } from 'zod'
-import { messageOf, parseFields } from '../rules/errors.js'
-import { credentialName, publisherOf } from '../rules/identifiers.js'
-import { isObject } from '../rules/json.js'
-import type { TrustQuestion } from './answer.js'
+import { messageOf } from '../rules/errors.js'
+import { isObject, isSameJson, type JsonObject } from '../rules/json.js'
+import { listAt, optional } from '../rules/members.js'
 import { TrustInputError } from './errors.js'
+import { decodeJwt } from './jws.js'
+import {
+  anonCredsQuestion,
+  isAnonCredsProof,
+  w3cAnonCredsQuestion,
+} from './presentations/anoncreds.js'
+import { checkContexts, refuseHiddenMembers } from './presentations/json-ld.js'
+import { credentialIn, isSdJwt, presentationIn, sdJwtQuestion } from './presentations/jwt.js'
+import { proofsOf, typeQuestions, typesOf } from './presentations/w3c.js'
+import type { QueryOptions, TrustQuestion } from './question.js'
 
-/** One thing a presentation claims about an issuer. */
-export interface PresentedCredential extends TrustQuestion {
-  /** Asked about as well, and decisive only if the registry does not know the definition. */
-  schemaId?: string
+// What a presentation says of its issuers. Only what a signature binds is read, in the one format
+// that its outer shape gives. Whatever could be read two ways is refused.
+
+export interface PresentationOptions extends QueryOptions {
+  /** The remote JSON-LD contexts that you accept. Without it, any. */
+  contexts?: string[] | undefined
+  /** By the id of an AnonCreds definition, its schema as you resolved it. */
+  definitions?: Record<string, { schemaId: string }> | undefined
 }
 
-const anonCredsProof = z.object({
-  identifiers: z.array(z.object({ schema_id: z.string(), cred_def_id: z.string() })),
-})
+type Options = Pick<PresentationOptions, 'contexts' | 'definitions'>
 
-const names = z.union([z.string(), z.array(z.string())], 'must be a name or a list of names')
-const party = z.union(
-  [z.string(), z.object({ id: z.string() }).transform(({ id }) => id)],
-  'must be an identifier',
-)
-const w3cCredential = z.object({ issuer: party, type: names })
+const MAX_DEPTH = 4
+const ENVELOPES = ['EnvelopedVerifiableCredential', 'EnvelopedVerifiablePresentation']
 
-function anonCredsClaims(presentation: unknown): PresentedCredential[] {
-  return parseFields(anonCredsProof, presentation).identifiers.map((each) => {
-    const issuer = publisherOf(each.cred_def_id)
-    if (!issuer || credentialName(each.cred_def_id)?.indy?.kind === 'schema') {
-      throw new Error('a cred_def_id does not show its issuer; use query() and name the issuer')
-    }
-    return { issuer, credentialId: each.cred_def_id, schemaId: each.schema_id, format: 'anoncreds' }
-  })
+/** The JWT in a VC 2.0 envelope. The envelope itself is not signed, so it may say nothing more. */
+function envelopedIn(object: JsonObject): string | undefined {
+  const types = [object.type].flat()
+  if (!types.some((type) => ENVELOPES.includes(String(type)))) return undefined
+  const { '@context': context, type, id, ...others } = object
+  const jwt = /^data:application\/[\w+.-]+[,;]([\w.~-]+)$/.exec(String(id))?.[1]
+  if (jwt && types.length === 1 && Object.keys(others).length === 0) return jwt
+  throw new Error('an envelope must hold a JWT in a data: URL, and nothing else')
 }
 
-/** Every type counts: an issuer trusted for one must not be able to add another beside it. */
-function typeClaims(credential: unknown, format: string): PresentedCredential[] {
-  const { issuer, type } = parseFields(w3cCredential, credential, 'credential')
-  const specific = [type].flat().filter((name) => name !== 'VerifiableCredential')
-  const types = specific.length > 0 ? specific : ['VerifiableCredential']
-  return types.map((credentialId) => ({ issuer, credentialId, format }))
+/** The JWT that a decoded one came from. The copy beside it is not signed. */
+function decodedFrom(object: JsonObject): string | undefined {
+  const [proof, ...others] = proofsOf(object)
+  if (![proof, ...others].some((each) => each && ('jwt' in each || each.type === 'JwtProof2020')))
+    return undefined
+  if (proof?.type === 'JwtProof2020' && typeof proof.jwt === 'string' && others.length === 0)
+    return proof.jwt
+  throw new Error('it has a JWT proof beside another, or without its JWT')
 }
 
-function credentialClaims(credential: unknown): PresentedCredential[] {
-  if (typeof credential !== 'string') return typeClaims(credential, 'json-ld')
-  const payload = decodeJwt(credential)
-  const inner = isObject(payload.vc) ? payload.vc : payload
-  const issuer = party.safeParse(inner.issuer).data ?? payload.iss
-  if (issuer !== (payload.iss ?? issuer)) throw new Error('a JWT names two different issuers')
-  return typeClaims({ issuer, type: inner.type }, 'jwt')
+function inJwt(jwt: string, options: Options, depth: number): TrustQuestion[] {
+  if (isSdJwt(jwt)) return [sdJwtQuestion(jwt)]
+  const decoded = decodeJwt(jwt)
+  const presentation = presentationIn(decoded)
+  return presentation
+    ? inCredentials(presentation, options, depth)
+    : typeQuestions(credentialIn(decoded), 'jwt')
 }
 
-function claimsIn(presentation: unknown): PresentedCredential[] {
-  if (typeof presentation === 'string') {
-    const payload = decodeJwt(presentation)
-    return w3cClaims(payload.vp ?? payload)
+function inCredentials(presentation: JsonObject, options: Options, depth: number): TrustQuestion[] {
+  return [presentation.verifiableCredential ?? []]
+    .flat()
+    .flatMap((each) => read(each, options, depth + 1))
+}
+
+function isPresentation(object: JsonObject): boolean {
+  const types = [object.type].flat()
+  const holdsCredentials =
+    'verifiableCredential' in object || types.includes('VerifiablePresentation')
+  if (
+    holdsCredentials &&
+    (types.includes('VerifiableCredential') || 'credentialSubject' in object)
+  ) {
+    throw new Error('it is both a credential and a presentation')
   }
-  if (!isObject(presentation)) throw new Error('it is neither an object nor a JWT')
-  // Credo's presentation classes give their wire form as `encoded`.
-  if (!Object.hasOwn(presentation, 'encoded') && presentation.encoded) {
-    return claimsIn(presentation.encoded)
+  return holdsCredentials
+}
+
+function inDecoded(
+  object: JsonObject,
+  jwt: string,
+  options: Options,
+  depth: number,
+): TrustQuestion[] {
+  const signed = inJwt(jwt, options, depth)
+  const shown = isPresentation(object)
+    ? inCredentials(object, options, depth)
+    : typeQuestions(object, 'jwt')
+  const sorted = (questions: TrustQuestion[]): string[] =>
+    questions
+      .map(
+        ({ issuer, credentialId, format }) => `${issuer.split('#')[0]} ${credentialId} ${format}`,
+      )
+      .sort()
+  if (isSameJson(sorted(signed), sorted(shown))) return signed
+  throw new Error('a decoded JWT differs from the JWT in its proof')
+}
+
+function inLinkedData(object: JsonObject, options: Options, depth: number): TrustQuestion[] {
+  const isAnonCreds = proofsOf(object).some(isAnonCredsProof)
+  if (isPresentation(object)) {
+    refuseHiddenMembers(object)
+    const questions = inCredentials(object, options, depth)
+    if (!isAnonCreds || questions.every((each) => each.format === 'anoncreds')) return questions
+    throw new Error('its proof is AnonCreds, and that of a credential is not')
   }
-  if (!('identifiers' in presentation)) return w3cClaims(presentation)
-  // Only one of the two was verified, and there is no telling which.
-  if ('verifiableCredential' in presentation) throw new Error('it is both AnonCreds and W3C')
-  return anonCredsClaims(presentation)
+  if (depth === 0 && !typesOf(object).includes('VerifiableCredential')) return []
+  if (isAnonCreds) return [w3cAnonCredsQuestion(object, options.definitions)]
+  checkContexts(object, optional(listAt, 'contexts', options.contexts))
+  return typeQuestions(object, 'json-ld')
 }
 
-function w3cClaims(presentation: unknown): PresentedCredential[] {
-  const credentials = isObject(presentation) ? presentation.verifiableCredential : undefined
-  return [credentials ?? []].flat().flatMap(credentialClaims)
+function read(value: unknown, options: Options, depth: number): TrustQuestion[] {
+  if (depth > MAX_DEPTH) throw new Error('it is nested too deeply')
+  if (typeof value === 'string') return inJwt(value.trim(), options, depth)
+  if (!isObject(value)) throw new Error('it is neither an object nor a JWT')
+  // Credo's classes give their wire form as `encoded`. A member of that name could be anyone's.
+  if (!Object.hasOwn(value, 'encoded') && value.encoded)
+    return read(value.encoded, options, depth + 1)
+
+  const isW3c = ['@context', 'type', 'verifiableCredential'].some((name) => name in value)
+  if (depth === 0 && 'identifiers' in value) {
+    // Only one of the two was verified, and there is no telling which.
+    if (isW3c) throw new Error('it is both AnonCreds and W3C')
+    return listAt('identifiers', value.identifiers).map((each) =>
+      anonCredsQuestion(each, options.definitions),
+    )
+  }
+  // An SD-JWT VC as Credo hands it over.
+  if (!isW3c && !('proof' in value) && typeof value.compact === 'string')
+    return [sdJwtQuestion(value.compact)]
+  const [enveloped, decoded] = [envelopedIn(value), decodedFrom(value)]
+  if (enveloped !== undefined) return inJwt(enveloped, options, depth)
+  if (decoded !== undefined) return inDecoded(value, decoded, options, depth)
+  return isW3c || depth > 0 ? inLinkedData(value, options, depth) : []
 }
 
-/** What a presentation claims. It checks no signature: verify the presentation first. */
-export function claimsOf(presentation: unknown): PresentedCredential[] {
+/** It checks no signature: verify the presentation first. */
+export function questionsIn(presentation: unknown, options: Options): TrustQuestion[] {
   try {
-    const claims = claimsIn(presentation)
-    if (claims.length === 0) throw new Error('it holds no credential')
-    return claims
+    const questions = read(presentation, options, 0)
+    if (questions.length === 0) throw new Error('it holds no credential')
+    return questions
   } catch (cause) {
     const message = `the presentation cannot be checked: ${messageOf(cause)}`
     throw new TrustInputError('invalid-question', message, { cause })

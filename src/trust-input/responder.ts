@@ -3,11 +3,11 @@ import { RegistryError } from '../rules/errors.js'
 import { type Clock, iso } from '../rules/instants.js'
 import type { JsonObject } from '../rules/json.js'
 import type { TrustSource } from '../rules/questions.js'
-import { RECEIPT_TYPE } from './receipt.js'
 import {
   askedIn,
   PROBLEM_REPORT,
   parseQuery,
+  RECEIPT_TYPE,
   RESPONSE,
   type ResponseItem,
   responseItem,

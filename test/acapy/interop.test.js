@@ -1,42 +1,15 @@
-import { describe, expect, onTestFailed, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { claimablePort } from '../../src/runtime/ports.js'
-import { launch, ROOT } from '../support/command.js'
-import { BC, BC_DEFINITION, callsTo, scratchFolder, testRegistry } from '../support/registry.js'
+import { RELEASES, startAcapy } from '../support/acapy.js'
+import { BC, BC_DEFINITION, testRegistry } from '../support/registry.js'
 import { tlsProxy } from '../support/tls.js'
-
-async function startAcapy(variable, module, caFile) {
-  const python = process.env[variable]
-  expect(python, `${variable} must name a Python that has ACA-Py`).toBeDefined()
-  const [inbound, admin] = [
-    await claimablePort('127.0.0.1', 0),
-    await claimablePort('127.0.0.1', 0),
-  ]
-  const flags = `start --no-ledger --label Verifier --plugin trust_input --log-level warning
-    --inbound-transport http 127.0.0.1 ${inbound} --outbound-transport http --endpoint http://127.0.0.1:${inbound}
-    --admin 127.0.0.1 ${admin} --admin-api-key secret --auto-accept-invites
-    --wallet-type askar --wallet-name test --wallet-key test --auto-provision`
-  const env = {
-    PYTHONPATH: `${ROOT}examples/acapy`,
-    PYTHONUNBUFFERED: '1',
-    PYTHONDONTWRITEBYTECODE: '1',
-    SSL_CERT_FILE: caFile,
-    HOME: scratchFolder(),
-  }
-  const running = launch(python, ['-m', module, ...flags.split(/\s+/)], { env })
-  onTestFailed(() => console.error(running.output.stderr))
-  const { call } = callsTo(`http://127.0.0.1:${admin}`)
-  const isReady = async () =>
-    (await call('GET', '/status/ready').catch(() => undefined))?.body?.ready || running.output
-  await expect.poll(isReady, { timeout: 80_000 }).toBe(true)
-  return (method, path, body, key = 'secret') => call(method, path, body, { 'x-api-key': key })
-}
 
 /** A did:web registry behind TLS, and an ACA-Py that is started as the manual says. */
 async function meet(variable, module) {
   const port = await claimablePort('127.0.0.1', 0)
   const { url: publicUrl, caFile } = await tlsProxy(port)
   const registry = await testRegistry({ port, publicUrl })
-  const acapy = await startAcapy(variable, module, caFile)
+  const acapy = await startAcapy(variable, module, { caFile })
   const held = await registry.add(BC, {
     credentialId: BC_DEFINITION,
     format: 'anoncreds',
@@ -57,11 +30,7 @@ async function meet(variable, module) {
 const RECEIVE = '/out-of-band/receive-invitation'
 const VALID = { valid: true, status: 'valid', status_date: '2020-01-01T00:00:00.000Z' }
 
-describe.each([
-  ['1.7.0', 'ACAPY_PYTHON', 'acapy_agent'],
-  ['1.5.1', 'ACAPY_1_5_PYTHON', 'acapy_agent'],
-  ['0.12.8', 'ACAPY_0_12_PYTHON', 'aries_cloudagent'],
-])('ACA-Py %s', { timeout: 150_000 }, (_version, variable, module) => {
+describe.each(RELEASES)('ACA-Py %s', { timeout: 150_000 }, (_version, variable, module) => {
   test('gets the right answer from the invitation as served, and a report once it is closed', async () => {
     const { registry, held, connect } = await meet(variable, module)
     const { body: invitation } = await registry.get('/invitation')

@@ -106,7 +106,7 @@ test("a changed envelope, or another sender's key, is never answered", async () 
   for (const keys of [newKeys(), neighbour.keys]) {
     const forger = new Peer(registry.url, keys, peer.theirKey)
     expect((await forger.send(message)).status).toBe(403)
-    forger.channel.ourKid = peer.channel.ourKid
+    forger.channel.sealedSender = peer.channel.sealedSender
     expect((await forger.send(message)).status).toBe(400)
   }
   expect(await counted('fast', 'response')).toBe(1)
@@ -123,7 +123,7 @@ test('no answer is cached, and no two replies share a key or nonce', async () =>
     const [{ encrypted_key: key, header }] = JSON.parse(
       Buffer.from(JSON.parse(text).protected, 'base64url'),
     ).recipients
-    return [key, header.iv, header.sender, JSON.parse(text).iv]
+    return [key, header.iv, JSON.parse(text).iv]
   }
-  expect(new Set([...parts(before), ...parts(after)]).size).toBe(8)
+  expect(new Set([...parts(before), ...parts(after)]).size).toBe(6)
 })

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { loadAskar } from '../../src/agent/askar.js'
-import { verifyReceipt } from '../../src/client.js'
+import { verifyReceipt } from '../../src/client/index.js'
 import { command, serve } from '../support/command.js'
 import { stockAgent } from '../support/credo.js'
 import { Peer } from '../support/peer.js'

@@ -9,6 +9,7 @@ import { command, launch, MAIN } from '../support/command.js'
 import { credentialAgent, introduce } from '../support/email.js'
 import { bareWallet, contentOf, isOffer, post, testIssuer } from '../support/email-issuer.js'
 import { scratchFolder, testRegistry } from '../support/registry.js'
+import { newSigner } from '../support/signers.js'
 
 const ADDRESS = 'Ann.Lee@example.org'
 const MINUTE = 60_000
@@ -214,4 +215,16 @@ test('the demo accepts a credential and then refuses it', async () => {
     stderr: '',
     stdout: expect.stringMatching(/accepted[\s\S]*refused.*revoked since 2/),
   })
+})
+
+test('a wallet may name a did:key as the subject, before the code or after the offer', async () => {
+  const issuer = await testIssuer()
+  const wallet = await bareWallet(issuer)
+  const [first, second] = [1, 2].map(() => newSigner('key', 'Ed25519').did)
+  const subjectOf = (offer) => contentOf(offer['offers~attach']).credential.credentialSubject
+  expect((await wallet.type(first)).content).toContain('after the address')
+  await wallet.type(ADDRESS)
+  await wallet.type(first)
+  expect(subjectOf(await wallet.type(issuer.secrets().code))).toEqual({ id: first, email: ADDRESS })
+  expect(subjectOf(await wallet.type(second))).toEqual({ id: second, email: ADDRESS })
 })

@@ -47,7 +47,10 @@ async function stage() {
   wallet.didcomm.registerMessageHandlerMiddleware(async (inbound, next) => {
     if (!inbound.message.type.endsWith('/request-presentation')) return
     if (!script) return next()
-    const { challenge } = inbound.message.requestAttachments[0].getDataAsJson().options
+    const {
+      options: { challenge },
+      presentation_definition: definition,
+    } = inbound.message.requestAttachments[0].getDataAsJson()
     const presentation = JsonTransformer.fromJSON(
       {
         '@context': [
@@ -58,7 +61,7 @@ async function stage() {
         verifiableCredential: [script.credential],
         presentation_submission: {
           id: 's',
-          definition_id: 'verified-email',
+          definition_id: definition.id,
           descriptor_map: [
             { id: 'verified-email', format: 'ldp_vc', path: '$.verifiableCredential[0]' },
           ],

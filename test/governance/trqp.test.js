@@ -1,7 +1,5 @@
-import { DifPresentationExchangeService } from '@credo-ts/core'
 import { expect, test } from 'vitest'
-import { stockAgent } from '../support/credo.js'
-import { ACME, BC, BC_DEFINITION, BC_SCHEMA, testRegistry } from '../support/registry.js'
+import { ACME, testRegistry } from '../support/registry.js'
 
 const asker = (registry, route, fixed) => (more, headers) =>
   registry.call(
@@ -103,35 +101,4 @@ test("Ayra's optional routes answer 501", async () => {
   ]) {
     expect((await registry.get(path)).body).toMatchObject({ status: 501, code: 'not-implemented' })
   }
-})
-
-test('restrictions name only valid issuers, and are never an empty list', async () => {
-  const registry = await testRegistry()
-  const restrictions = (id) => registry.get(`/restrictions?credentialId=${encodeURIComponent(id)}`)
-  const held = await registry.add(BC, {
-    credentialId: BC_DEFINITION,
-    schemaId: BC_SCHEMA,
-    format: 'anoncreds',
-  })
-  await registry.add(ACME, { credentialId: BC_SCHEMA, format: 'anoncreds' })
-  await registry.add('did:example:ld', {}, { aliases: ['did:example:alias'] })
-  expect((await restrictions(BC_SCHEMA)).body.anoncreds).toEqual([
-    { cred_def_id: BC_DEFINITION },
-    { schema_id: BC_SCHEMA, issuer_id: ACME },
-  ])
-
-  const { anoncreds, presentationExchange } = (await restrictions('Email')).body
-  expect(anoncreds).toEqual([{ cred_def_id: 'urn:trust-input-registry:no-issuer' }])
-  expect(presentationExchange.input_descriptors[0].constraints.fields[0].filter.enum).toEqual([
-    'did:example:ld',
-    'did:example:alias',
-  ])
-  const exchange = (await stockAgent()).context.resolve(DifPresentationExchangeService)
-  expect(() => exchange.validatePresentationDefinition(presentationExchange)).not.toThrow()
-
-  await registry.change(held, 'revoke')
-  expect((await restrictions(BC_DEFINITION)).body).toMatchObject({
-    status: 404,
-    code: 'no-valid-issuer',
-  })
 })

@@ -1,33 +1,17 @@
 import { execFileSync } from 'node:child_process'
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { delimiter, dirname, join } from 'node:path'
 import { afterAll, describe, expect, test } from 'vitest'
 import { claimablePort } from '../../src/runtime/ports.js'
 import { launch, ROOT } from '../support/command.js'
+import { blocks, npm, projectIn, QUICK_BUILD } from '../support/installs.js'
 
 const SLOW = { timeout: 600_000 }
 const folder = mkdtempSync(join(tmpdir(), 'registry-package-'))
 afterAll(() => rmSync(folder, { recursive: true }))
 
-// Unoptimised, SQLite compiles in a fraction of the time.
-const QUICK_BUILD = { ...process.env, CFLAGS: '-O0', CXXFLAGS: '-O0', JOBS: '2' }
-const npm = (cwd, ...args) =>
-  execFileSync('npm', args, { cwd, env: QUICK_BUILD, encoding: 'utf8', stdio: 'pipe' })
-const blocks = (file, language) =>
-  [
-    ...readFileSync(ROOT + file, 'utf8').matchAll(
-      new RegExp(`\`\`\`${language}\n([^\`]+)\`\`\``, 'g'),
-    ),
-  ].map(([, code]) => code)
-
-function project(name, ...installs) {
-  const cwd = join(folder, name)
-  mkdirSync(cwd)
-  writeFileSync(join(cwd, 'package.json'), '{"private": true, "type": "module"}')
-  for (const args of installs) npm(cwd, 'install', ...args)
-  return cwd
-}
+const project = (...args) => projectIn(folder, ...args)
 
 /** Starts the installed registry, and plays the README's first screen against it. */
 async function playReadme(cwd, node = process.execPath) {
@@ -64,7 +48,10 @@ async function playDocs(cwd, node = process.execPath) {
   const examples = blocks('docs/verifiers.md', 'js')
   expect(examples).toHaveLength(3)
   for (const example of examples) {
-    writeFileSync(join(cwd, 'example.js'), local(example))
+    writeFileSync(
+      join(cwd, 'example.js'),
+      local(example).replace('trust-input-client', 'trust-input-registry'),
+    )
     expect(await run(node, 'example.js')).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(/^true valid/),

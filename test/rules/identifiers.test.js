@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { base58 } from '@scure/base'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { didWebOf, didWebUrl } from '../../src/network/did-documents.js'
+import { didWebOf, didWebUrl } from '../../src/rules/did-documents.js'
 import {
   credentialName,
   issuerKey,

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto'
 import { base58 } from '@scure/base'
 import * as sodium from '../../dist/src/agent/sodium.js'
-import { multibaseOf } from '../../dist/src/network/public-keys.js'
+import { multibaseOf } from '../../dist/src/rules/did-documents.js'
 import { keyIn, Peer } from './peer.js'
 
 // Handshake requests as other agents write them, from a peer's keys and one service.

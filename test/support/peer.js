@@ -1,13 +1,8 @@
 import { randomBytes, randomUUID } from 'node:crypto'
 import { base58 } from '@scure/base'
-import {
-  channelBetween,
-  openEnvelope,
-  parseEnvelope,
-  sealEnvelope,
-} from '../../dist/src/agent/envelope.js'
+import { channelBetween, envelopes } from '../../dist/src/agent/envelope.js'
 import { signingKeyPair } from '../../dist/src/agent/sodium.js'
-import { multibaseOf } from '../../dist/src/network/public-keys.js'
+import { multibaseOf } from '../../dist/src/rules/did-documents.js'
 
 export const QUERY = 'https://didcomm.org/trust-input/1.0/query'
 export const RETURN_ROUTE = { '~transport': { return_route: 'all' } }
@@ -38,7 +33,7 @@ export class Peer {
   /** Sends a DID Exchange request, and returns the reply with the peer that sent it. */
   static async request(
     url,
-    { invitation, endpoint = 'didcomm:transport/queue', label = 'Peer' } = {},
+    { invitation, endpoint = 'didcomm:transport/queue', label = 'Peer', fields } = {},
   ) {
     const { services, '@id': pthid } =
       invitation ?? (await (await fetch(`${url}/invitation`)).json())
@@ -52,6 +47,7 @@ export class Peer {
       '@id': id,
       label,
       did,
+      ...fields,
     }
     const reply = await new Peer(url, keys, keyIn(services[0].recipientKeys[0])).send({
       ...request,
@@ -81,14 +77,14 @@ export class Peer {
   }
 
   seal(message) {
-    return sealEnvelope(
+    return envelopes.seal(
       typeof message === 'string' ? message : JSON.stringify(message),
       this.channel,
     )
   }
 
   open(envelope) {
-    return JSON.parse(openEnvelope(parseEnvelope(Buffer.from(envelope)), this.channel))
+    return JSON.parse(envelopes.open(envelopes.parse(String(envelope)), this.channel))
   }
 
   async post(body, headers = { 'content-type': 'application/didcomm-envelope-enc' }) {

@@ -7,6 +7,7 @@ import { join } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import pg from 'pg'
 import { inject, onTestFinished } from 'vitest'
+import { connect } from '../../src/client/index.js'
 import { createLog } from '../../src/runtime/log.js'
 import { startRegistry } from '../../src/server.js'
 
@@ -113,6 +114,12 @@ export async function testRegistry(overrides = {}) {
   }
   const did = services.identity.did
   return { ...callsTo(services.localUrl), services, settings, did, clock, logs, restart, statusOf }
+}
+
+export async function clientOf(registry) {
+  const client = await connect(registry.invitationUrl)
+  onTestFinished(client.close)
+  return client
 }
 
 /** An HTTP server on loopback that keeps what it is sent. */

@@ -1,21 +1,15 @@
 import { randomUUID } from 'node:crypto'
 import { DidCommMessageSender, DidCommOutboundMessageContext } from '@credo-ts/didcomm'
 import { UnsecuredJWT } from 'jose'
-import { describe, expect, onTestFinished, test } from 'vitest'
-import { connect, ProblemReportError, verifyReceipt } from '../../src/client.js'
+import { describe, expect, test } from 'vitest'
+import { connect, ProblemReportError, verifyReceipt } from '../../src/client/index.js'
 import { messageFrom, QueryMessage, replyTo } from '../../src/trust-input/credo/messages.js'
 import { PROBLEM_REPORT, RESPONSE } from '../../src/trust-input/wire.js'
 import { stockAgent } from '../support/credo.js'
-import { ACME, BC, BC_DEFINITION, BC_SCHEMA, testRegistry } from '../support/registry.js'
+import { ACME, BC, BC_DEFINITION, BC_SCHEMA, clientOf, testRegistry } from '../support/registry.js'
 
 const EMAIL = { issuer: ACME, credentialId: 'Email' }
 const VALID = { 'credential-id': 'Email', status: '2' }
-
-async function clientOf(registry) {
-  const client = await connect(registry.invitationUrl)
-  onTestFinished(client.close)
-  return client
-}
 
 /** A real agent that replies to each query with whatever `script.reply` makes of it. */
 async function scriptedRegistry() {

@@ -1,7 +1,7 @@
-import { isDeepStrictEqual } from 'node:util'
 import type { AgentContext } from '@credo-ts/core'
 import { DidCommApi, DidCommOutOfBandRole, DidCommRoutingService } from '@credo-ts/didcomm'
 import { messageOf } from '../../rules/errors.js'
+import { isSameJson } from '../../rules/json.js'
 import { TrustInputError } from '../errors.js'
 import type { OpenThreads } from './threads.js'
 
@@ -24,7 +24,7 @@ async function handshake(
     const services = [earlier.outOfBandInvitation, invitation].map((each) => each.toJSON().services)
     const made = await connections.findAllByOutOfBandId(earlier.id)
     const ready = made.find((connection) => connection.isReady)
-    if (ready && isDeepStrictEqual(services[0], services[1])) return ready.id
+    if (ready && isSameJson(services[0], services[1])) return ready.id
     await oob.deleteById(earlier.id)
   }
   const routing = await context.resolve(DidCommRoutingService).getRouting(context)
@@ -47,7 +47,7 @@ export async function connectTo(
   label: string,
   timeoutMs: number,
 ): Promise<string> {
-  let timer: NodeJS.Timeout | undefined
+  let timer: ReturnType<typeof setTimeout> | undefined
   const late = new Promise<never>((_resolve, reject) => {
     const message = `no connection to the registry within ${timeoutMs} ms`
     timer = setTimeout(() => reject(new TrustInputError('timeout', message)), timeoutMs)

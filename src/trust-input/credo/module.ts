@@ -6,8 +6,8 @@ import {
 } from '@credo-ts/didcomm'
 import type { Respond } from '../responder.js'
 import { PROTOCOL } from '../wire.js'
+import { TrustInputApi } from './api.js'
 import { QueryMessage, replyTo } from './messages.js'
-import { TrustInputApi } from './requestor.js'
 import { OpenThreads } from './threads.js'
 
 /** RFC 0781 for a Credo agent, in the `requestor` role. */

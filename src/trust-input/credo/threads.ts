@@ -1,15 +1,8 @@
 import type { DidCommInboundMessageContext } from '@credo-ts/didcomm'
-import { z } from 'zod'
 import type { JsonObject } from '../../rules/json.js'
-import { ProblemReportError, TrustInputError } from '../errors.js'
+import { TrustInputError } from '../errors.js'
+import { errorOfReport } from '../requestor.js'
 import { ANY_PROBLEM_REPORT, ANY_RESPONSE } from '../wire.js'
-
-const problem = z.object({
-  description: z
-    .object({ code: z.string(), en: z.string().default('no explanation given') })
-    .catch({ code: 'unknown', en: 'no explanation given' }),
-  problem_items: z.array(z.object({ field: z.string().optional() })).catch([]),
-})
 
 const HANDSHAKE_PROBLEM = /\/(?:didexchange|connections?)\/1\.\d+\/problem[-_]report$/
 
@@ -31,7 +24,7 @@ export class OpenThreads {
     send: () => Promise<void>,
   ): Promise<JsonObject> {
     const key = `${connectionId} ${threadId}`
-    let timer: NodeJS.Timeout | undefined
+    let timer: ReturnType<typeof setTimeout> | undefined
     try {
       return await new Promise((resolve, reject) => {
         this.waiters.set(key, { resolve, reject })
@@ -49,7 +42,7 @@ export class OpenThreads {
   settle({ message, connection, recipientKey }: DidCommInboundMessageContext): boolean {
     const refuse = this.handshakes.get(recipientKey?.fingerprint ?? '')
     if (refuse && HANDSHAKE_PROBLEM.test(message.type)) {
-      refuse(new Error(`it refused: ${problem.parse(message.toJSON()).description.en}`))
+      refuse(new Error(`it refused: ${errorOfReport(message.toJSON()).message}`))
       return true
     }
     const waiterOn = (threadId: string | undefined): Waiter | undefined =>
@@ -63,8 +56,7 @@ export class OpenThreads {
     // Stock agents put the thread they complain of in `pthid`.
     const waiter = waiterOn(message.thread?.threadId) ?? waiterOn(message.thread?.parentThreadId)
     if (!waiter) return false
-    const { description, problem_items: items } = problem.parse(message.toJSON())
-    waiter.reject(new ProblemReportError(description.code, description.en, items[0]?.field))
+    waiter.reject(errorOfReport(message.toJSON()))
     return true
   }
 

@@ -1,0 +1,86 @@
+import type { Candidate } from '../rules/decision.js'
+import type { Party } from '../rules/identifiers.js'
+import type { Task } from '../rules/model.js'
+import type { Change, Withdrawal } from '../rules/withdrawals.js'
+import type { Database } from '../storage/database.js'
+import { withdrawalsFrom } from './rows.js'
+
+export type Held = Candidate & Party
+
+/** An issuer's key, and a credential's index key or `WITHDRAWN`. */
+export type Wanted = [issuerKey: string, credentialKey: string]
+
+/** Stands for all of an issuer's authorizations that have ever been withdrawn. No id is empty. */
+export const WITHDRAWN = ''
+
+const COLUMNS = ['credential_id', 'schema_id', 'format', 'task', 'changed_at', 'changed_seq', 'did']
+const JSON_COLUMNS = ['aliases', 'changes', 'withdrawals']
+
+type Row = [
+  position: string,
+  credentialId: string,
+  schemaId: string | null,
+  format: string,
+  task: Task,
+  changedAt: number,
+  changedSeq: number,
+  did: string,
+  aliases: string[],
+  changes: Change[],
+  withdrawals: Withdrawal[],
+]
+
+function matching(condition: string): string {
+  const qualified = (column: string): string =>
+    `${column === 'did' || column === 'aliases' ? 'i' : 'a'}.${column}`
+  return `select asked.value ->> 0 as place, ${[...COLUMNS, ...JSON_COLUMNS].map(qualified).join()}
+    from asked cross join identifiers k cross join authorizations a cross join issuers i
+    where k.key = asked.value ->> 1 and ${condition}
+      and a.issuer_seq = k.issuer_seq and i.seq = k.issuer_seq`
+}
+
+/** Reads the authorizations that can bear on each pair, in one statement and so in one view. */
+export function candidateReader(database: Database): (wanted: Wanted[]) => Promise<Held[][]> {
+  const select = [
+    'a.credential_key = asked.value ->> 2',
+    'a.schema_key = asked.value ->> 2',
+    `asked.value ->> 2 = '${WITHDRAWN}' and a.withdrawals <> '[]'`,
+  ]
+  const lookUp = database.prepare<Row>(
+    select.map(matching).join(' union all '),
+    ['place', ...COLUMNS],
+    JSON_COLUMNS,
+  )
+
+  return async (wanted) => {
+    const held = wanted.map((): Held[] => [])
+    for (const row of await lookUp(wanted.map((pair, position) => [String(position), ...pair]))) {
+      const [
+        position,
+        credentialId,
+        schemaId,
+        format,
+        task,
+        changedAt,
+        changedSeq,
+        did,
+        aliases,
+        changes,
+      ] = row
+      const withdrawals = withdrawalsFrom(row[10])
+      held[Number(position)]?.push({
+        credentialId,
+        schemaId,
+        format,
+        task,
+        changedAt,
+        changedSeq,
+        did,
+        aliases,
+        changes,
+        withdrawals,
+      })
+    }
+    return held
+  }
+}
