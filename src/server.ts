@@ -1,5 +1,6 @@
 import { Tokens } from './access/tokens.js'
 import { startAgent } from './agent/agent.js'
+import { MAX_CONNECTIONS } from './agent/connection-limit.js'
 import { provingDid } from './agent/handshakes.js'
 import { loadIdentity } from './agent/identity.js'
 import { POLL_MS } from './agent/invalidations.js'
@@ -21,7 +22,7 @@ import { packageFile } from './runtime/package-files.js'
 import { repeat } from './runtime/schedule.js'
 import { newSecret } from './storage/vault.js'
 import { TrustRegistryModule } from './trust-input/credo/module.js'
-import { responderOf } from './trust-input/responder.js'
+import { type Reply, responderOf } from './trust-input/responder.js'
 import { WebhookSender } from './webhooks/sender.js'
 import { Webhooks } from './webhooks/webhooks.js'
 
@@ -46,7 +47,9 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
     const framework = loadFramework(settings.framework ?? packageFile('governance'))
     const resources = await openResources(settings, 'registry.db', started)
     const { publicUrl, folder, database, vault, wallet, outbound, limits } = resources
-    const registry = new Registry(database, clock)
+    const registry = new Registry(database, clock, limits.work)
+    started.add(() => registry.tasks.stop())
+    registry.disk.keepReserve()
     await registry.start(settings.indyNamespace, log)
 
     const governanceUrl = `${publicUrl}/governance.json`
@@ -59,7 +62,10 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
         endpoints: endpointsOf(publicUrl),
         // The responder signs with a key in this agent's wallet, so it is made afterwards.
         modules: {
-          trustInput: new TrustRegistryModule((thread, query) => viaCredo(thread, query)),
+          trustInput: new TrustRegistryModule(
+            (thread, query, connection): Promise<Reply> =>
+              viaCredo(thread, query, verifiers.clientOn(connection)),
+          ),
         },
         onFailure: (error) =>
           log.warn({ why: messageOf(error).slice(0, 500) }, 'a message was not dealt with'),
@@ -78,14 +84,13 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
     const respond = responderOf({ source, governanceUrl, signer: identity, clock, onFailure })
     const viaCredo = metrics.countQueries('credo', respond)
     const viaFastPath = metrics.countQueries('fast', respond)
-    const verifiers = new Verifiers(
-      registry,
-      invitation,
-      agent,
-      wallet,
-      viaFastPath,
-      limits.handshakes,
-    )
+    const verifiers: Verifiers = new Verifiers(registry, invitation, agent, wallet, viaFastPath, {
+      handshakes: limits.handshakes,
+      maxConnections: settings.maxConnections ?? MAX_CONNECTIONS,
+      onFailure,
+    })
+    await verifiers.limit.start()
+    started.add(() => verifiers.limit.settled())
     await verifiers.invalidations.poll()
 
     const fresh = `tir_${newSecret()}`
@@ -97,11 +102,7 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
       inbox: agent.inbox,
       send: outbound.send,
       signIn: new SignIn(tokens, limits.signIns),
-      publications: new Publications(
-        registry,
-        { framework, did: identity.did, publicUrl },
-        identity,
-      ),
+      publications: new Publications(registry, { framework, did: identity.did, publicUrl }),
       webhooks: new Webhooks(registry, vault, log),
       applications: new Applications(registry, vault, outbound.send),
     }
@@ -115,6 +116,7 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
         await verifiers.connections.prune(clock())
         await verifiers.invalidations.prune()
         await sender.prune()
+        registry.disk.keepReserve()
       }),
     )
 

@@ -112,15 +112,17 @@ export class Tokens {
     return { ...page, items: page.items.map(viewToken) }
   }
 
-  async openSession(token: string): Promise<string> {
-    const { writer } = this.registry.database
-    const [session, now] = [newSecret(), this.registry.clock()]
+  /** It is a change like any other, so that an import keeps no admin from signing in. */
+  async openSession(token: string, { name }: Admin): Promise<string> {
+    const session = newSecret()
     const digests = { digest: this.digestOf(session), token_digest: this.digestOf(token) }
-    await writer.deleteFrom('sessions').where('expires_at', '<=', now).execute()
-    await writer
-      .insertInto('sessions')
-      .values({ ...digests, expires_at: now + SESSION_MS })
-      .execute()
+    await this.registry.change(name, async ({ db, now }) => {
+      await db.deleteFrom('sessions').where('expires_at', '<=', now).execute()
+      await db
+        .insertInto('sessions')
+        .values({ ...digests, expires_at: now + SESSION_MS })
+        .execute()
+    })
     return session
   }
 

@@ -5,6 +5,7 @@ import type { PageInput } from '../registry/inputs.js'
 import { unknownSubject } from '../rules/errors.js'
 import type { Instant } from '../rules/instants.js'
 import { type Page, pageOf } from '../rules/model.js'
+import type { Database } from '../storage/database.js'
 import type { RunningAgent } from './agent.js'
 
 const HANDSHAKE_LIFETIME_MS = 60 * 60_000
@@ -27,6 +28,7 @@ function viewConnection(record: DidCommConnectionRecord): ConnectionView {
 export class Connections {
   constructor(
     private readonly agent: RunningAgent,
+    private readonly database: Database,
     /** Called before a connection is removed, so that no cache goes on serving it. */
     private readonly invalidate: (id: string) => Promise<void>,
   ) {}
@@ -48,15 +50,20 @@ export class Connections {
   /** Removes the connection with the DIDs and keys that only it used. */
   async remove(connection: DidCommConnectionRecord): Promise<void> {
     const { context, didcomm } = this.agent
-    const { id, did, theirDid, outOfBandId } = connection
+    const { id, did, outOfBandId } = connection
+    const theirDids = [connection.theirDid ?? [], connection.previousTheirDids].flat()
     await this.invalidate(id)
     await didcomm.connections.deleteById(id)
+    await this.forget(id)
 
     const dids = context.resolve(DidRepository)
-    const shared = theirDid && (await didcomm.connections.findAllByQuery({ theirDid })).length > 0
     const ours = did?.startsWith('did:peer:') ? await dids.findCreatedDid(context, did) : null
-    const theirs = theirDid && !shared ? await dids.findReceivedDid(context, theirDid) : null
-    for (const record of [ours, theirs]) if (record) await dids.delete(context, record)
+    if (ours) await dids.delete(context, ours)
+    for (const theirDid of theirDids) {
+      const isShared = (await didcomm.connections.findAllByQuery({ theirDid })).length > 0
+      const theirs = isShared ? null : await dids.findReceivedDid(context, theirDid)
+      if (theirs) await dids.delete(context, theirs)
+    }
     for (const keyId of new Set(ours?.keys?.map((key) => key.kmsKeyId))) {
       await context.resolve(Kms.KeyManagementApi).deleteKey({ keyId })
     }
@@ -64,6 +71,10 @@ export class Connections {
     // Credo makes one of these for each request to our DID.
     if (invitation?.outOfBandInvitation.id.startsWith('did:'))
       await didcomm.oob.deleteById(invitation.id)
+  }
+
+  async forget(id: string): Promise<void> {
+    await this.database.writer.deleteFrom('connection_use').where('id', '=', id).execute()
   }
 
   /** Anyone may answer the invitation, so handshakes that never finish must not pile up. */

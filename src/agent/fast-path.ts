@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { DidCommDidExchangeState } from '@credo-ts/didcomm'
 import { base58 } from '@scure/base'
 import { LRUCache } from 'lru-cache'
+import { DAY } from '../rules/instants.js'
 import { isDeeperThan, isObject, type JsonObject, parseJson } from '../rules/json.js'
 import type { Channel } from '../trust-input/envelope.js'
 import type { Respond } from '../trust-input/responder.js'
@@ -55,6 +56,9 @@ export class FastPath {
   /** By our own key, which no two connections share. */
   private readonly channels = new LRUCache<string, Channel & { connectionId: string }>({
     max: MAX_CONNECTIONS,
+    // Then Credo sees a query again, and the connection is noted as being in use.
+    ttl: DAY,
+    ttlResolution: 60_000,
   })
 
   constructor(
@@ -79,7 +83,7 @@ export class FastPath {
     const message = parseJson(envelopes.open(envelope, channel) ?? 'null')
     const thid = isPlainQuery(message) ? threadOf(message) : undefined
     if (!isObject(message) || thid === undefined) return false
-    const { type, fields } = await this.respond(thid, message.query)
+    const { type, fields } = await this.respond(thid, message.query, route.client)
     const reply = { '@type': type, '@id': randomUUID(), '~thread': { thid }, ...fields }
     route.send(envelopes.seal(JSON.stringify(reply), channel))
     return true

@@ -21,6 +21,10 @@ import type { Key } from './sessions.js'
 // Reading the requests of DID Exchange (RFC 0023) and Connections (RFC 0160). Credo takes only a
 // few of the forms that agents send, so each request is restated in one of those.
 
+const MAX_LABEL = 200
+/** A larger did:peer:1 document is stored as its services alone. */
+const MAX_DOCUMENT = 8192
+
 export const peerDid = z
   .string()
   .max(MAX_DID_LENGTH, `must be at most ${MAX_DID_LENGTH} characters`)
@@ -54,11 +58,37 @@ export async function resolvePeer(context: AgentContext, did: string): Promise<D
 /** Undefined unless Credo can take the attached document as it is. */
 function asPeer1(did: string, attached: unknown): DidDocument | undefined {
   if (!did.startsWith('did:peer:1') || !isObject(attached) || attached.id !== did) return undefined
+  if (JSON.stringify(attached).length > MAX_DOCUMENT) return undefined
   try {
     withUsableServices(attached)
     return JsonTransformer.fromJSON(attached, DidDocument)
   } catch {
     return undefined
+  }
+}
+
+/** Credo stores what a request says, so this leaves out or cuts short all that may be long. */
+function storedPartOf(sent: JsonObject): JsonObject {
+  const {
+    '@type': type,
+    '@id': id,
+    '~thread': thread,
+    '~transport': transport,
+    did,
+    prove_did: proves,
+  } = sent
+  const label =
+    typeof sent.label === 'string'
+      ? sent.label.slice(0, MAX_LABEL).toWellFormed()
+      : (sent.label ?? '')
+  return {
+    '@type': type,
+    '@id': id,
+    '~thread': thread,
+    '~transport': transport,
+    label,
+    did,
+    ...(proves !== undefined && { prove_did: true }),
   }
 }
 
@@ -68,8 +98,8 @@ export async function readRequest(
   isExchange: boolean,
 ): Promise<HandshakeRequest> {
   const resolve = (did: string): Promise<DidDocument> => resolvePeer(context, did)
-  const { imageUrl, 'did_doc~attach': attachment, ...rest } = sent
-  const message = { ...rest, label: sent.label ?? '' }
+  const { 'did_doc~attach': attachment } = sent
+  const message = storedPartOf(sent)
   if (!isExchange) {
     const services = servicesOf(parseFields(connectionRequest, sent).connection.DIDDoc)
     const replyDid = peerDidOf(services)

@@ -30,6 +30,8 @@ import { legacyDocumentOf, NO_ENDPOINT, servicesOf } from './peer-services.js'
 import { threadOf } from './plaintext.js'
 import type { Key } from './sessions.js'
 
+/** Each earlier DID stays on record. */
+const MAX_ROTATIONS = 8
 const ROTATION_PROBLEM = 'https://didcomm.org/did-rotate/1.0/problem-report'
 
 /** Hands a message to Credo. */
@@ -138,6 +140,9 @@ export class Handshakes {
     return this.locks.run(senderKey.fingerprint, async () => {
       let code = 'e.did.unresolvable'
       try {
+        if ((connection?.previousTheirDids.length ?? 0) >= MAX_ROTATIONS) {
+          throw new Error(`a connection may change its DID ${MAX_ROTATIONS} times; make a new one`)
+        }
         const did = parseFields(peerDid, message.to_did, 'to_did')
         const document = await resolvePeer(context, did)
         code = 'e.did.doc_unsupported'

@@ -15,6 +15,7 @@ import {
 import { messageOf, RegistryError } from '../rules/errors.js'
 import { isDeeperThan, isObject, type JsonObject } from '../rules/json.js'
 import type { RateLimit } from '../runtime/rate-limits.js'
+import type { DiskSpace } from '../storage/disk-space.js'
 import { messageFrom } from '../trust-input/credo/messages.js'
 import { problemReport } from '../trust-input/responder.js'
 import { ANY_PROBLEM_REPORT } from '../trust-input/wire.js'
@@ -48,13 +49,16 @@ export interface InboxHooks {
   onFailure(error: unknown): void
 }
 
-/** Each handshake stores keys and records for a stranger. */
+/** Each handshake, and each rotation, stores keys or records for a stranger. */
 export async function limitHandshakes(
   limit: RateLimit,
+  disk: DiskSpace,
   { type }: Arrival,
   route?: Route,
 ): Promise<void> {
-  if (route && HANDSHAKE.exec(type)?.[1] === 'request') await limit.take(route.client)
+  if (HANDSHAKE.exec(type)?.[1] !== 'request' && !ROTATION.test(type)) return
+  if (route) await limit.take(route.client)
+  disk.requireRoom()
 }
 
 /**

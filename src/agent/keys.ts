@@ -1,10 +1,13 @@
-import { randomUUID } from 'node:crypto'
+import { createPrivateKey, randomUUID, sign } from 'node:crypto'
+import { promisify } from 'node:util'
 import { type AgentContext, Kms } from '@credo-ts/core'
 import { LRUCache } from 'lru-cache'
 import { jwkOf } from '../network/public-keys.js'
 import type { Database } from '../storage/database.js'
 import type { Vault } from '../storage/vault.js'
 import * as sodium from './sodium.js'
+
+const LONG_BYTES = 1024 * 1024
 
 const EDDSA = ['EdDSA', 'Ed25519']
 
@@ -98,7 +101,14 @@ export class SodiumKeys implements Kms.KeyManagementService {
 
   async sign(_context: AgentContext, options: Kms.KmsSignOptions): Promise<Kms.KmsSignReturn> {
     const { signing } = await this.load(options.keyId)
-    return { signature: sodium.sign(bytes(options.data), signing.secretKey) }
+    if (options.data.length < LONG_BYTES)
+      return { signature: sodium.sign(bytes(options.data), signing.secretKey) }
+    // Node signs on its own threads, and so holds up no query.
+    const [d, x] = [signing.secretKey.subarray(0, 32), signing.publicKey].map((part) =>
+      part.toString('base64url'),
+    )
+    const key = createPrivateKey({ format: 'jwk', key: { kty: 'OKP', crv: 'Ed25519', d, x } })
+    return { signature: new Uint8Array(await promisify(sign)(null, options.data, key)) }
   }
 
   async verify(context: AgentContext, options: Kms.KmsVerifyOptions): Promise<Kms.KmsVerifyReturn> {

@@ -25,6 +25,7 @@ export interface ProcessSettings {
   walletKey?: string | undefined
   name: string
   rateLimit: number
+  maxConnections?: number | undefined
   outboundAllow: string[]
   trustedProxy: string[]
   log: Log

@@ -1,9 +1,12 @@
 import { DidCommHangupMessage } from '@credo-ts/didcomm'
+import { LRUCache } from 'lru-cache'
 import type { Registry } from '../registry/registry.js'
 import type { RateLimit } from '../runtime/rate-limits.js'
 import { readMeta, writeMeta } from '../storage/database.js'
 import type { Respond } from '../trust-input/responder.js'
+import { ANY_QUERY } from '../trust-input/wire.js'
 import type { RunningAgent } from './agent.js'
+import { ConnectionLimit } from './connection-limit.js'
 import { Connections } from './connections.js'
 import { FastPath } from './fast-path.js'
 import { limitHandshakes } from './inbox.js'
@@ -18,6 +21,9 @@ const INVALIDATING = /\/did-rotate\/|\/(?:connections?|didexchange)\/[\d.]+\/pro
 export class Verifiers {
   readonly connections: Connections
   readonly invalidations: Invalidations
+  readonly limit: ConnectionLimit
+  /** By connection, who sent its last query, so that new connections bring no new allowance. */
+  private readonly clients = new LRUCache<string, string>({ max: 10_000 })
 
   constructor(
     private readonly registry: Registry,
@@ -25,17 +31,24 @@ export class Verifiers {
     agent: RunningAgent,
     { keys }: Wallet,
     respond: Respond,
-    handshakes: RateLimit,
+    settings: { handshakes: RateLimit; maxConnections: number; onFailure(error: unknown): void },
   ) {
-    const invalidations = new Invalidations(registry.database, registry.clock)
+    const { database, clock, disk } = registry
+    const { handshakes, maxConnections: max, onFailure } = settings
+    const invalidations = new Invalidations(database, clock)
     const fastPath = keys && new FastPath(keys, agent.inbox.sessions, invalidations, respond)
     this.invalidations = invalidations
-    this.connections = new Connections(agent, (id) => invalidations.invalidate(id))
+    this.connections = new Connections(agent, database, (id) => invalidations.invalidate(id))
+    this.limit = new ConnectionLimit(agent, this.connections, { database, clock, max, onFailure })
 
     agent.inbox.hooks.shortcut = fastPath?.answer.bind(fastPath)
     agent.inbox.hooks.screen = async (arrival, route) => {
       const { type, connection } = arrival
-      await limitHandshakes(handshakes, arrival, route)
+      await limitHandshakes(handshakes, disk, arrival, route)
+      if (connection && ANY_QUERY.test(type)) {
+        this.limit.noteUse(connection.id)
+        if (route) this.clients.set(connection.id, route.client)
+      }
       if (connection && INVALIDATING.test(type) && !invalidations.has(connection.id)) {
         await invalidations.invalidate(connection.id)
       }
@@ -47,6 +60,10 @@ export class Verifiers {
         await this.connections.remove(connection)
       else await next()
     })
+  }
+
+  clientOn(connectionId = ''): string {
+    return this.clients.get(connectionId) ?? connectionId
   }
 
   async removeConnection(actor: string, id: string): Promise<void> {

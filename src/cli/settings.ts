@@ -120,6 +120,7 @@ const processFlags = z.object({
   dataDir: z.string(),
   name: line(100),
   rateLimit: wholeNumber(10_000_000),
+  maxConnections: wholeNumber(100_000_000).refine((count) => count > 0, 'must be at least 1'),
   outboundAllow: ranges,
   trustedProxy: ranges,
   logLevel: z.enum(['debug', 'info', 'warn', 'error', 'silent']),
@@ -146,6 +147,14 @@ export function withProcessFlags(
         'number',
         'requests a second for each client; 0 turns every rate limit off',
         '2000',
+      ),
+    )
+    .addOption(
+      setting(
+        'max-connections',
+        'number',
+        'DIDComm connections to keep; unused ones go first',
+        '100000',
       ),
     )
     .addOption(setting('outbound-allow', 'ranges', 'private IP ranges that may be called'))

@@ -6,6 +6,7 @@ import {
   DidCommProtocol,
 } from '@credo-ts/didcomm'
 import { type RunningAgent, startAgent } from '../agent/agent.js'
+import { ConnectionLimit, MAX_CONNECTIONS } from '../agent/connection-limit.js'
 import { Connections } from '../agent/connections.js'
 import { IDENTITY_KEY_ID, identityKey } from '../agent/identity.js'
 import { limitHandshakes } from '../agent/inbox.js'
@@ -20,6 +21,7 @@ import { multibaseOf } from '../rules/did-documents.js'
 import { messageOf, RegistryError } from '../rules/errors.js'
 import { Started } from '../runtime/lifecycle.js'
 import { repeat } from '../runtime/schedule.js'
+import { DiskSpace } from '../storage/disk-space.js'
 import { type Exchange, Store, type Tally } from './exchanges.js'
 import { ASK, Issuance } from './issuance.js'
 import { JSON_LD } from './json-ld.js'
@@ -105,7 +107,19 @@ export function startEmailIssuer(settings: EmailIssuerSettings): Promise<Running
     })
     started.add(agent.stop)
     const { context, inbox } = agent
-    inbox.hooks.screen = (arrival, route) => limitHandshakes(limits.handshakes, arrival, route)
+    const [connections, disk] = [
+      new Connections(agent, database, async () => {}),
+      new DiskSpace(database),
+    ]
+    const max = settings.maxConnections ?? MAX_CONNECTIONS
+    const limit = new ConnectionLimit(agent, connections, { database, clock, max, onFailure })
+    await limit.start()
+    started.add(() => limit.settled())
+    inbox.hooks.screen = async (arrival, route) => {
+      await limitHandshakes(limits.handshakes, disk, arrival, route)
+      if (arrival.connection && arrival.type.includes('/basicmessage/'))
+        limit.noteUse(arrival.connection.id)
+    }
     const did = await ownDid(agent)
     const invitation = new StandingInvitation(agent, database.reader, publicUrl, name)
     await invitation.provision(database.writer)
@@ -120,7 +134,6 @@ export function startEmailIssuer(settings: EmailIssuerSettings): Promise<Running
     })
     started.add(() => issuance.stop())
     converse(agent, issuance)
-    const connections = new Connections(agent, async () => {})
     started.add(repeat(log, 'tidying exchanges', 3000, () => issuance.tidy()))
     started.add(repeat(log, 'pruning handshakes', 5 * 60_000, () => connections.prune(clock())))
 

@@ -1,12 +1,14 @@
 import { createHash, hash } from 'node:crypto'
 import { gzipSync } from 'node:zlib'
+import { Directory } from '../registry/directory.js'
 import { heldByEquals } from '../registry/equal-issuers.js'
+import { readHead } from '../registry/history/events.js'
 import { readNamespace } from '../registry/history/namespace.js'
-import type { Registry } from '../registry/registry.js'
+import type { Task } from '../registry/tasks.js'
 import { type Instant, LATEST } from '../rules/instants.js'
 import { TASKS } from '../rules/model.js'
 import { nextStretch } from '../rules/timeline.js'
-import type { Db } from '../storage/database.js'
+import { type Database, type Db, inSnapshot } from '../storage/database.js'
 import { type Publisher, type Section, type Write, writeIssuer, writeSchema } from './documents.js'
 import { mayHaveIssuerRole, trustedOf } from './trusted.js'
 
@@ -15,12 +17,14 @@ const PART_CHARACTERS = 256 * 1024
 /** The growing parts of the documents at one instant, before they are given a version. */
 export interface Draft {
   /** Each section's text, in gzipped parts. */
-  parts: Map<Section, Buffer[]>
+  parts: Map<Section, Uint8Array[]>
   contentDigest: string
   /** A sorted fingerprint of each thing trusted, for telling whether a later version lost one. */
   grants: Float64Array
   /** When the clock next changes a status. */
   staleAt: Instant
+  /** The last event that it takes in. */
+  headSeq: number
 }
 
 /** 48 bits: enough to choose a version number by, at 8 bytes an authorization. */
@@ -29,7 +33,7 @@ function fingerprint(text: string): number {
 }
 
 class SectionText {
-  readonly parts: Buffer[] = []
+  readonly parts: Uint8Array[] = []
   readonly digest = createHash('sha256')
   private readonly seen = new Set<string>()
   private pending = ''
@@ -51,13 +55,13 @@ class SectionText {
     if (!this.pending) return
     this.digest.update(this.pending)
     // Copied, since zlib returns a view of a larger buffer.
-    this.parts.push(Buffer.from(gzipSync(this.pending, { level: 1 })))
+    this.parts.push(new Uint8Array(gzipSync(this.pending, { level: 1 })))
     this.pending = ''
   }
 }
 
-export async function draftOf(
-  registry: Registry,
+async function draftOf(
+  database: Database,
   db: Db,
   { framework }: Publisher,
   now: Instant,
@@ -73,8 +77,8 @@ export async function draftOf(
   const namespace = await readNamespace(db)
   const grants: number[] = []
   let staleAt = LATEST
-  for await (const entries of registry.directory.entryPages(db)) {
-    const ofEquals = await heldByEquals(registry.database, db, entries, namespace)
+  for await (const entries of new Directory(database, () => now).entryPages(db)) {
+    const ofEquals = await heldByEquals(database, db, entries, namespace)
     for (const entry of entries) {
       for (const each of entry.authorizations) {
         staleAt = Math.min(staleAt, nextStretch(each, now)?.from ?? LATEST)
@@ -94,7 +98,7 @@ export async function draftOf(
   }
 
   const content = createHash('sha256')
-  const parts = new Map<Section, Buffer[]>()
+  const parts = new Map<Section, Uint8Array[]>()
   for (const [section, text] of sections) {
     text.flush()
     content.update(section).update(text.digest.digest())
@@ -105,5 +109,12 @@ export async function draftOf(
     contentDigest: content.digest('hex'),
     grants: Float64Array.from(grants).sort(),
     staleAt,
+    headSeq: (await readHead(db)).seq,
   }
+}
+
+export const draftTask: Task<{ publisher: Publisher; now: Instant }, Draft> = {
+  name: 'draft',
+  run: (database, { publisher, now }) =>
+    inSnapshot(database, (db) => draftOf(database, db, publisher, now)),
 }

@@ -1,24 +1,22 @@
 import { hash } from 'node:crypto'
+import { arrayBuffer } from 'node:stream/consumers'
 import { setImmediate } from 'node:timers/promises'
-import { isDeepStrictEqual } from 'node:util'
-import { gunzipSync, gzipSync } from 'node:zlib'
+import { isDeepStrictEqual, promisify } from 'node:util'
+import { gunzip, gzipSync } from 'node:zlib'
 import { Mutex } from 'async-mutex'
-import { type Signer, signCompact } from '../network/signatures.js'
 import { readHead } from '../registry/history/events.js'
 import { TABLES_VERSION } from '../registry/history/replay.js'
 import type { Registry } from '../registry/registry.js'
 import { quote, RegistryError } from '../rules/errors.js'
-import { type Db, inSnapshot } from '../storage/database.js'
+import type { Db } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 import { type DocumentName, type Edition, frameOf, type Publisher, SECTIONS } from './documents.js'
-import { type Draft, draftOf } from './draft.js'
+import { type Draft, draftTask } from './draft.js'
 import { type Digests, digestsOf, nextVersion } from './versions.js'
 
 export type Publication = Tables['publications']
 
 const PREVIOUS_LISTED = 100
-/** Signing needs the whole document in memory several times over. */
-const MAX_SIGNED_BYTES = 48 * 1024 * 1024
 const GRANTS = 'grants'
 
 function latestIn(db: Db, count: number): Promise<Publication[]> {
@@ -33,13 +31,10 @@ export class Publications {
   private readonly db: Db
   private readonly settings: string
   private readonly publishing = new Mutex()
-  private readonly signing = new Mutex()
-  private lastSigned: { number: number; jwt: string } | undefined
 
   constructor(
     private readonly registry: Registry,
     private readonly publisher: Publisher,
-    private readonly signer: Signer,
   ) {
     this.db = registry.database.reader
     this.settings = hash('sha256', JSON.stringify([publisher, TABLES_VERSION]))
@@ -84,64 +79,27 @@ export class Publications {
         .where('part', '=', part)
         .executeTakeFirst()
       if (!row) return
-      yield gunzipSync(Buffer.from(row.gzip, 'base64'))
-      await setImmediate()
+      yield await promisify(gunzip)(Buffer.from(row.gzip, 'base64'), { chunkSize: 512 * 1024 })
     }
-  }
-
-  /** The CTE document as a JWT. Ed25519 is deterministic, so a version's bytes never change. */
-  signed(publication: Publication): Promise<string> {
-    const sign = async (): Promise<string> => {
-      if (this.lastSigned?.number === publication.number) return this.lastSigned.jwt
-      const payload = await this.whole(publication, 'cte.json', MAX_SIGNED_BYTES)
-      // An old version keeps the author it was published under, should the public URL have moved.
-      const { did }: { did: string } = JSON.parse(publication.digests)
-      const kid = did + this.signer.kid.slice(this.signer.did.length)
-      const jwt = await signCompact({ ...this.signer, kid }, 'JWT', payload)
-      this.lastSigned = { number: publication.number, jwt }
-      return jwt
-    }
-    return this.signing.runExclusive(sign)
-  }
-
-  private async whole(
-    publication: Publication,
-    document: string,
-    limit = Infinity,
-  ): Promise<Buffer> {
-    const parts: Buffer[] = []
-    let size = 0
-    for await (const part of this.read(publication, document)) {
-      size += part.length
-      if (size > limit) {
-        const message = `this version is larger than the ${limit} bytes that can be signed; read cte.json`
-        throw new RegistryError('conflict', 'too-large-to-sign', message)
-      }
-      parts.push(part)
-    }
-    return Buffer.concat(parts)
   }
 
   /** Undefined if another instance published first, perhaps from a later state than ours. */
   private async publish(): Promise<Publication | undefined> {
     const { registry, publisher, settings } = this
-    const { earlier, head, now, draft } = await inSnapshot(registry.database, async (db) => {
-      const earlier = await latestIn(db, PREVIOUS_LISTED)
-      const now = Math.max(registry.clock(), earlier[0]?.published_at ?? 0)
-      return {
-        earlier,
-        now,
-        head: await readHead(db),
-        draft: await draftOf(registry, db, publisher, now),
-      }
-    })
+    const earlier = await latestIn(this.db, PREVIOUS_LISTED)
+    const now = Math.max(registry.clock(), earlier[0]?.published_at ?? 0)
+    const draft = await registry.tasks.run(
+      draftTask,
+      { publisher, now },
+      { lane: 'documents', host: {} },
+    )
     const [latest] = earlier
     const digests = { ...digestsOf(publisher, draft.contentDigest), did: publisher.did }
-    const checked = { head_seq: head.seq, settings, stale_at: draft.staleAt }
+    const checked = { head_seq: draft.headSeq, settings, stale_at: draft.staleAt }
     const unchanged = latest?.digests === JSON.stringify(digests)
     const version = !latest || unchanged ? '1.0.0' : await this.versionAfter(latest, digests, draft)
 
-    return registry.change('clock', async ({ db }) => {
+    return registry.upkeep('clock', async ({ db }) => {
       if (!isDeepStrictEqual((await latestIn(db, 1))[0], latest)) return undefined
       if (latest && unchanged) {
         await db
@@ -172,13 +130,13 @@ export class Publications {
   }
 
   private async versionAfter(latest: Publication, digests: Digests, draft: Draft): Promise<string> {
-    const grants = new Float64Array(new Uint8Array(await this.whole(latest, GRANTS)).buffer)
+    const grants = new Float64Array(await arrayBuffer(this.read(latest, GRANTS)))
     const before = { digests: JSON.parse(latest.digests), grants }
     return nextVersion(latest.version, before, { digests, grants: draft.grants })
   }
 
   private async store(db: Db, draft: Draft, edition: Edition): Promise<void> {
-    const partsOf = (name: DocumentName): Buffer[] =>
+    const partsOf = (name: DocumentName): Uint8Array[] =>
       frameOf(name, this.publisher, edition).flatMap((piece, index) => {
         const section = SECTIONS[name][index]
         return [gzipSync(piece), ...((section && draft.parts.get(section)) ?? [])]
@@ -190,7 +148,12 @@ export class Publications {
     }
     for (const [document, parts] of Object.entries(documents)) {
       for (const [part, bytes] of parts.entries()) {
-        const row = { number: edition.number, document, part, gzip: bytes.toString('base64') }
+        const row = {
+          number: edition.number,
+          document,
+          part,
+          gzip: Buffer.from(bytes).toString('base64'),
+        }
         await db.insertInto('publication_parts').values(row).execute()
         await setImmediate()
       }

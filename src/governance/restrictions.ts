@@ -1,5 +1,6 @@
 import type { Held } from '../registry/equal-issuers.js'
-import type { Registry } from '../registry/registry.js'
+import { readNamespace } from '../registry/history/namespace.js'
+import type { Task } from '../registry/tasks.js'
 import { decisionsByIssuer } from '../registry/wildcards.js'
 import { stretchOf } from '../rules/decision.js'
 import { quote, RegistryError } from '../rules/errors.js'
@@ -11,6 +12,7 @@ import { MAX_FINDINGS } from '../rules/questions.js'
 import { credentialSpellings, issuerSpellings } from '../rules/spellings.js'
 import { presentOf } from '../rules/timeline.js'
 import { inForce, isDefinitionOf } from '../rules/withdrawals.js'
+import type { Database } from '../storage/database.js'
 import {
   acapyDefinition,
   dcqlQuery,
@@ -18,6 +20,12 @@ import {
   NO_ONE,
   presentationDefinition,
 } from './w3c-filters.js'
+
+interface Wanted {
+  credentialId: string
+  format?: string | undefined
+  now: Instant
+}
 
 type Filter = Record<string, string>
 
@@ -62,13 +70,12 @@ function toBeNamed(grant: Held, held: Held[], now: Instant): Held[] {
 }
 
 /** Proof-request filters that accept the issuers valid now, and no one else. */
-export async function restrictionsFor(
-  { database, directory, clock }: Registry,
-  credentialId: string,
-  format: string | undefined,
+async function restrictionsFor(
+  database: Database,
+  { credentialId, format, now }: Wanted,
 ): Promise<Restrictions> {
   const question = { credentialId, format, task: 'issuance', asOf: undefined } as const
-  const [now, namespace] = [clock(), await directory.namespace()]
+  const namespace = await readNamespace(database.reader)
   const anoncreds: Filter[] = []
   const issuers: Issuers = new Map()
   let count = 0
@@ -103,4 +110,9 @@ export async function restrictionsFor(
     acapy: acapyDefinition(type, issuers),
     dcql: dcqlQuery(type, issuers),
   }
+}
+
+export const restrictionsTask: Task<Wanted, Restrictions> = {
+  name: 'restrictions',
+  run: restrictionsFor,
 }

@@ -25,8 +25,8 @@ export class Metrics {
   })
 
   countQueries(path: 'fast' | 'credo', respond: Respond): Respond {
-    return async (threadId, query) => {
-      const reply = await respond(threadId, query)
+    return async (threadId, query, client) => {
+      const reply = await respond(threadId, query, client)
       this.queries.inc({ path, reply: reply.type === RESPONSE ? 'response' : 'problem-report' })
       return reply
     }
@@ -34,8 +34,8 @@ export class Metrics {
 
   countAnswers(source: TrustSource): TrustSource {
     return {
-      find: async (questions, now) => {
-        const findings = await source.find(questions, now)
+      find: async (questions, now, client) => {
+        const findings = await source.find(questions, now, client)
         const counts = new Map<string, number>()
         for (const found of findings)
           for (const { status } of found) counts.set(status, (counts.get(status) ?? 0) + 1)

@@ -4,7 +4,8 @@ import { z } from 'zod'
 import { type Fault, RegistryError } from '../rules/errors.js'
 import { isObject } from '../rules/json.js'
 import type { Log } from '../runtime/log.js'
-import { type Database, isReachable, isTimeout } from '../storage/database.js'
+import { type Database, isDiskFull, isReachable, isTimeout } from '../storage/database.js'
+import { storageFull } from '../storage/disk-space.js'
 import { ImportRefusal, note } from '../transfer/listing.js'
 
 export const problemSchema = z.object({
@@ -47,6 +48,10 @@ export type Explain = (error: unknown, bodyLimit?: number) => Promise<Problem>
 
 export function explainer(database: Database, log: Log): Explain {
   return async (error, bodyLimit) => {
+    if (isDiskFull(error instanceof RegistryError ? error.cause : error)) {
+      log.error({ err: error }, 'a write failed')
+      return problemOf(storageFull())
+    }
     const known = error instanceof RegistryError ? error : undefined
     if (known && known.cause === undefined) return problemOf(known)
     const status = isObject(error) && typeof error.statusCode === 'number' ? error.statusCode : 500

@@ -3,7 +3,8 @@ import { Readable } from 'node:stream'
 import type { FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
 import { z } from 'zod'
 import type { Publication } from '../governance/publications.js'
-import { restrictionsFor } from '../governance/restrictions.js'
+import { restrictionsTask } from '../governance/restrictions.js'
+import { SignedDocuments } from '../governance/signed-documents.js'
 import { Trqp, trqpRequest, trqpResponse } from '../governance/trqp.js'
 import { readHead } from '../registry/history/events.js'
 import { signedHead, signHead } from '../registry/history/signed-head.js'
@@ -12,7 +13,7 @@ import { isReachable } from '../storage/database.js'
 import { showInvitation } from './pages/connect.js'
 import { problem, problemSchema, sendProblem } from './problems.js'
 import type { Services } from './services.js'
-import { type App, allowAnyOrigin, wantsPage } from './web-server.js'
+import { type App, allowAnyOrigin, clientOf, wantsPage } from './web-server.js'
 
 const AYRA_ROUTES = [
   '/metadata',
@@ -26,6 +27,9 @@ const AYRA_ROUTES = [
   '/lookups/didMethods',
 ]
 
+/** What a download is charged at, against a client's allowance of heavy work. */
+const BYTES_FOR_A_MS = 128 * 1024
+
 const DOCUMENTS = ['governance.json', 'cte.json', 'cte.jwt'] as const
 
 const byTransport = z.object({ transport: z.enum(['http', 'ws']).default('http') })
@@ -34,7 +38,16 @@ function about(summary: string): FastifySchema {
   return { tags: ['Public'], summary }
 }
 
-function governanceRoutes(app: App, { publications }: Services): void {
+function governanceRoutes(app: App, { publications, identity, limits }: Services): void {
+  const signed = new SignedDocuments(publications, identity)
+
+  async function* chargedTo(client: string, parts: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    for await (const part of parts) {
+      await limits.work.charge(client, part.length / BYTES_FOR_A_MS)
+      yield part
+    }
+  }
+
   async function serve(
     request: FastifyRequest,
     reply: FastifyReply,
@@ -46,14 +59,17 @@ function governanceRoutes(app: App, { publications }: Services): void {
     if (held.some((tag) => tag === '*' || tag.replace(/^W\//, '') === etag)) {
       return reply.code(304).header('etag', etag).send()
     }
-    const [type, body] =
-      name === 'cte.jwt'
-        ? ['application/jwt', await publications.signed(publication)]
-        : [
-            'application/json; charset=utf-8',
-            Readable.from(publications.read(publication, name), { objectMode: false }),
-          ]
-    return reply.header('etag', etag).type(type).send(body)
+    const type = name === 'cte.jwt' ? 'application/jwt' : 'application/json; charset=utf-8'
+    // Fastify would read a whole body, only to drop it.
+    if (request.method === 'HEAD')
+      return reply.header('etag', etag).type(type).send(Readable.from([]))
+    await limits.work.check(clientOf(request))
+    const parts =
+      name === 'cte.jwt' ? await signed.open(publication) : publications.read(publication, name)
+    return reply
+      .header('etag', etag)
+      .type(type)
+      .send(Readable.from(chargedTo(clientOf(request), parts), { objectMode: false }))
   }
 
   const current = [
@@ -138,7 +154,12 @@ export function publicRoutes(app: App, services: Services): void {
   app.get(
     '/restrictions',
     { schema: { ...about('Proof-request filters for the issuers valid now'), querystring } },
-    ({ query }) => restrictionsFor(registry, query.credentialId, query.format),
+    (request) =>
+      registry.tasks.read(
+        restrictionsTask,
+        { ...request.query, now: registry.clock() },
+        clientOf(request),
+      ),
   )
   app.get(
     '/audit/head',
@@ -147,12 +168,17 @@ export function publicRoutes(app: App, services: Services): void {
   )
   app.get(
     '/health',
-    { schema: about('503 without the database'), config: { unlimited: true } },
+    {
+      schema: about('503 if the database cannot be read, or cannot be written'),
+      config: { unlimited: true },
+    },
     async (_request, reply) => {
-      const healthy = await isReachable(registry.database)
+      const { database, disk } = registry
+      let status = 'unavailable'
+      if (await isReachable(database)) status = (await disk.isWritable()) ? 'ok' : 'read-only'
       return reply
-        .code(healthy ? 200 : 503)
-        .send({ status: healthy ? 'ok' : 'unavailable', did: identity.did })
+        .code(status === 'ok' ? 200 : 503)
+        .send({ status, did: identity.did, ...(disk.isLow() && { disk: 'low' }) })
     },
   )
 }

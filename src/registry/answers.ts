@@ -1,6 +1,5 @@
 import DataLoader from 'dataloader'
 import { decide, findingOf } from '../rules/decision.js'
-import { credentialName, issuerKeys } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
 import {
   type Finding,
@@ -10,37 +9,22 @@ import {
   type TrustSource,
 } from '../rules/questions.js'
 import type { Database } from '../storage/database.js'
-import { candidateReader, type Held, type Wanted, WITHDRAWN } from './candidates.js'
-import { readNamespace } from './history/namespace.js'
-import { indexKey } from './rows.js'
-import { Expansion } from './wildcards.js'
+import { type Found, GrantCache } from './grant-cache.js'
+import { Tasks } from './tasks.js'
+import { wildcardsTask } from './wildcards.js'
 
-/** Up to 100 queries of up to this many items share a statement, which keeps each one short. */
+/** Up to 100 queries of up to this many items share a look-up, which keeps each one short. */
 const MAX_BATCHED_ITEMS = 20
 
-interface Found {
-  held: Held[][]
-  namespace: string | undefined
-}
-
-function wantedFor(
-  { issuer, credentialId, schema }: Question,
-  namespace: string | undefined,
-): Wanted[] {
-  const keys = [credentialId, schema?.id ?? ''].flatMap((id) => {
-    const name = credentialName(id)
-    return name ? indexKey(name.key) : []
-  })
-  if (schema) keys.push(WITHDRAWN)
-  return issuerKeys(issuer, namespace).flatMap((party) => keys.map((key): Wanted => [party, key]))
-}
-
-/** Answers questions from the database, every time: no answer is ever cached. */
+/** Answers questions. Grants may come from a cache; an answer is always decided afresh. */
 export class Answers implements TrustSource {
-  private readonly read: ReturnType<typeof candidateReader>
+  private readonly grants: GrantCache
 
-  constructor(private readonly database: Database) {
-    this.read = candidateReader(database)
+  constructor(
+    database: Database,
+    private readonly tasks = new Tasks(database),
+  ) {
+    this.grants = new GrantCache(database)
   }
 
   /**
@@ -49,38 +33,30 @@ export class Answers implements TrustSource {
    */
   private readonly batches = new DataLoader<Question[], Found>(
     async (queries) => {
-      const { held, namespace } = await this.candidatesFor(queries.flat())
+      const { held, namespace } = await this.grants.find(queries.flat())
       return queries.map((items) => ({ held: held.splice(0, items.length), namespace }))
     },
     { cache: false, maxBatchSize: 100, batchScheduleFn: (run) => setImmediate(run) },
   )
 
-  private async candidatesFor(questions: Question[]): Promise<Found> {
-    const namespace = await readNamespace(this.database.reader)
-    const wanted = questions.map((question) => wantedFor(question, namespace))
-    const distinct = new Map(wanted.flat().map((pair) => [pair.join(' '), pair]))
-    const lists = await this.read([...distinct.values()])
-    const found = new Map([...distinct.keys()].map((name, at) => [name, lists[at] ?? []]))
-    const held = wanted.map((pairs) => pairs.flatMap((pair) => found.get(pair.join(' ')) ?? []))
-    return { held, namespace }
-  }
-
-  async find(questions: Question[], now: Instant): Promise<Finding[][]> {
-    const findings = (await this.findExactly(questions, now)).map((finding) => [finding])
-    if (!questions.some(hasWildcard)) return findings
-
-    const namespace = await readNamespace(this.database.reader)
-    const expansion = new Expansion(this.database, namespace, now, questions.length)
-    for (const [position, question] of questions.entries()) {
-      if (hasWildcard(question)) findings[position] = await expansion.expand(question)
-    }
-    return findings
+  async find(questions: Question[], now: Instant, client = ''): Promise<Finding[][]> {
+    const wild = questions.filter(hasWildcard)
+    const others = questions.length - wild.length
+    const expanded =
+      wild.length > 0
+        ? await this.tasks.read(wildcardsTask, { questions: wild, others, now }, client)
+        : []
+    // After the wait for a thread, so that these are as fresh as they can be.
+    const exact = await this.findExactly(questions, now)
+    return exact.map(
+      (finding) => (wild.length > 0 && hasWildcard(finding) && expanded.shift()) || [finding],
+    )
   }
 
   /** One finding for each question. `*` is an ordinary character here, and no stored id has one. */
   async findExactly(questions: Question[], now: Instant): Promise<Finding[]> {
     const { held, namespace } = await (questions.length > MAX_BATCHED_ITEMS
-      ? this.candidatesFor(questions)
+      ? this.grants.find(questions)
       : this.batches.load(questions))
 
     return questions.map((question, position) => {

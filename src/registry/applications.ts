@@ -139,7 +139,8 @@ export class Applications {
       throw new RegistryError('too-many', 'rate-limited', message, { retryAfterSeconds: 86_400 })
     }
     const [id, link] = [randomUUID(), newSecret()]
-    await this.registry.change('applicant', async ({ db, now }) => {
+    this.registry.disk.requireRoom()
+    await this.registry.upkeep('applicant', async ({ db, now }) => {
       const latest = db.selectFrom('applications').select('seq').orderBy('seq', 'desc').limit(1)
       const row = {
         seq: ((await latest.executeTakeFirst())?.seq ?? 0) + 1,

@@ -1,6 +1,7 @@
 import type { Candidate } from '../rules/decision.js'
 import type { Party } from '../rules/identifiers.js'
 import type { Task } from '../rules/model.js'
+import { timelineOf } from '../rules/timeline.js'
 import type { Change, Withdrawal } from '../rules/withdrawals.js'
 import type { Database } from '../storage/database.js'
 import { withdrawalsFrom } from './rows.js'
@@ -79,6 +80,7 @@ export function candidateReader(database: Database): (wanted: Wanted[]) => Promi
         aliases,
         changes,
         withdrawals,
+        timeline: timelineOf({ changes, withdrawals }),
       })
     }
     return held

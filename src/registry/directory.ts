@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises'
 import { type RawBuilder, sql } from 'kysely'
 import { unknownIssuer, unknownSubject } from '../rules/errors.js'
 import { issuerKeys } from '../rules/identifiers.js'
-import type { Clock } from '../rules/instants.js'
+import type { Clock, Instant } from '../rules/instants.js'
 import {
   type Authorization,
   type Issuer,
@@ -14,6 +14,7 @@ import type { Status } from '../rules/timeline.js'
 import type { Database, Db } from '../storage/database.js'
 import { eventFrom, type RegistryEvent } from './history/events.js'
 import { IssuerSet } from './history/issuer-set.js'
+import { Layers } from './history/layers.js'
 import { readNamespace } from './history/namespace.js'
 import type { PageInput } from './inputs.js'
 import {
@@ -23,6 +24,7 @@ import {
   searchForm,
   selectAuthorizations,
 } from './rows.js'
+import type { Task } from './tasks.js'
 
 export interface Entry extends Issuer {
   authorizations: Authorization[]
@@ -88,7 +90,10 @@ export class Directory {
   /** The issuers that an identifier could be mistaken for. */
   async nearTwinsOf(identifier: string): Promise<Issuer[]> {
     const settings = { namespace: await this.namespace() }
-    return new IssuerSet(this.database, this.db, settings).nearTwinsOf(identifier)
+    return new IssuerSet(
+      new Layers({ database: this.database, db: this.db }),
+      settings,
+    ).nearTwinsOf(identifier)
   }
 
   async entry(identifier: string): Promise<Entry> {
@@ -210,4 +215,9 @@ export class Directory {
       .execute()
     return pageOf(rows.map(eventFrom), limit, (event) => event.seq)
   }
+}
+
+export const searchTask: Task<IssuerFilter & { now: Instant }, Page<Entry>> = {
+  name: 'search',
+  run: (database, filter) => new Directory(database, () => filter.now).entries(filter),
 }

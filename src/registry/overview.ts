@@ -4,6 +4,7 @@ import type { Authorization } from '../rules/model.js'
 import type { Status } from '../rules/timeline.js'
 import type { Db } from '../storage/database.js'
 import { authorizationFrom, selectAuthorizations } from './rows.js'
+import type { Task } from './tasks.js'
 
 export interface Overview {
   counts: Partial<Record<Status, number>>
@@ -12,7 +13,7 @@ export interface Overview {
 }
 
 /** Authorizations by their status now, and those that expire within 30 days. */
-export async function overviewOf(db: Db, now: Instant): Promise<Overview> {
+async function overviewOf(db: Db, now: Instant): Promise<Overview> {
   const counted = await db
     .selectFrom('stretches')
     .select(['status', (row) => row.fn.countAll<number>().as('count')])
@@ -39,4 +40,9 @@ export async function overviewOf(db: Db, now: Instant): Promise<Overview> {
       at: row.starts_at,
     })),
   }
+}
+
+export const overviewTask: Task<Instant, Overview> = {
+  name: 'overview',
+  run: (database, now) => overviewOf(database.reader, now),
 }

@@ -1,25 +1,26 @@
 import { Mutex } from 'async-mutex'
 import type { Clock } from '../rules/instants.js'
+import type { Page } from '../rules/model.js'
 import type { Log } from '../runtime/log.js'
-import type { Database, Db } from '../storage/database.js'
+import type { RateLimit } from '../runtime/rate-limits.js'
+import { type Database, isDiskFull } from '../storage/database.js'
+import { DiskSpace } from '../storage/disk-space.js'
 import { Answers } from './answers.js'
-import { Directory } from './directory.js'
+import { Directory, type Entry, type IssuerFilter, searchTask } from './directory.js'
+import type { WriterQueue } from './history/applying.js'
 import { NAMESPACE_CHANGED } from './history/event-data.js'
-import { type Head, parseHead, readHead } from './history/events.js'
+import { readHead } from './history/events.js'
 import type { Origin } from './history/guard.js'
+import { Layers } from './history/layers.js'
+import { lockHistory, requireLiveToken } from './history/lock.js'
 import { readNamespace, refuseClash, writeNamespace } from './history/namespace.js'
 import { areTablesCurrent } from './history/replay.js'
 import { Transaction } from './history/transaction.js'
 import { rebuildTables } from './history/upgrade.js'
 import { Outbox } from './outbox.js'
+import { Tasks } from './tasks.js'
 
 export type Work<Result> = (tx: Transaction) => Promise<Result>
-
-/** Writing the head's row locks it against other instances, in either database. */
-async function lockHistory(db: Db): Promise<Head> {
-  const row = db.updateTable('meta').set({ name: 'head' }).where('name', '=', 'head')
-  return parseHead((await row.returning('value').executeTakeFirstOrThrow()).value)
-}
 
 /** Makes the namespace an event, if it differs from the recorded one. */
 export async function recordNamespace(
@@ -40,14 +41,28 @@ export async function recordNamespace(
 export class Registry {
   readonly answers: Answers
   readonly directory: Directory
+  readonly tasks: Tasks
+  readonly disk: DiskSpace
+  /** Waiting here, and not on the lock, keeps waiters from using up the connection pool. */
   private readonly writing = new Mutex()
+  private changesWaiting = 0
 
   constructor(
     readonly database: Database,
     readonly clock: Clock,
+    /** What each client may have of heavy work. */
+    budget?: RateLimit,
   ) {
-    this.answers = new Answers(database)
+    this.tasks = new Tasks(database, budget)
+    this.disk = new DiskSpace(database)
+    this.answers = new Answers(database, this.tasks)
     this.directory = new Directory(database, clock)
+  }
+
+  /** A filter may have to go through every issuer, which an anonymous `client` pays for. */
+  search(filter: IssuerFilter, client?: string): Promise<Page<Entry>> {
+    if (!filter.q && !filter.status) return this.directory.entries(filter)
+    return this.tasks.read(searchTask, { ...filter, now: this.clock() }, client)
   }
 
   /** Brings the tables up to this release, and the recorded namespace in line with the setting. */
@@ -63,38 +78,94 @@ export class Registry {
       if (recorded === namespace) return
       if (recorded)
         log.warn({ recorded, namespace }, '--indy-namespace has changed, for every instance')
-      await this.change('settings', (tx) =>
+      await this.upkeep('settings', (tx) =>
         tx.head.seq === 0 ? writeNamespace(tx.db, namespace) : recordNamespace(tx, namespace),
       )
     })
   }
 
-  /** Runs `work` as one transaction, after all earlier ones. When it resolves, it is on disk. */
-  change<Result>(actor: string, work: Work<Result>, origin: Origin = 'editor'): Promise<Result> {
+  /**
+   * Runs an admin's `work` as one transaction, after all earlier ones but ahead of any import.
+   * When it resolves, it is on disk.
+   */
+  async change<Result>(
+    actor: string,
+    work: Work<Result>,
+    origin: Origin = 'editor',
+  ): Promise<Result> {
+    const checked: Work<Result> = async (tx) => {
+      await requireLiveToken(tx.db, actor, tx.now)
+      return work(tx)
+    }
+    const run = (): Promise<Result> => this.transact(actor, origin, checked, true)
+    const runInReserve = (error: unknown): Promise<Result> => {
+      if (isDiskFull(error) && this.disk.spendReserve()) return run()
+      throw error
+    }
+    this.changesWaiting++
+    try {
+      return await this.writing.runExclusive(() => run().catch(runInReserve), 1)
+    } finally {
+      this.changesWaiting--
+    }
+  }
+
+  /** Like `change`, for work that no admin waits on. It has no token, and does not overtake an import. */
+  upkeep<Result>(actor: string, work: Work<Result>): Promise<Result> {
+    return this.writing.runExclusive(() => this.transact(actor, 'editor', work, false))
+  }
+
+  private transact<Result>(
+    actor: string,
+    origin: Origin,
+    work: Work<Result>,
+    isUrgent: boolean,
+  ): Promise<Result> {
     const { database } = this
-    const run = (): Promise<Result> =>
-      database.writer.transaction().execute(async (db) => {
-        const head = await lockHistory(db)
-        const [now, namespace] = [this.clock(), await readNamespace(db)]
-        const outbox = new Outbox(database, db, now)
-        await outbox.announceDue()
-        const onRevisions = outbox.announce
-        const tx = new Transaction({
-          database,
-          db,
-          head,
-          actor,
-          origin,
-          now,
-          namespace,
-          onRevisions,
-        })
-        const result = await work(tx)
-        await tx.flush()
-        return result
+    return database.writer.transaction().execute(async (db) => {
+      if (isUrgent) await database.longWrites.announce(db)
+      const head = await lockHistory(db)
+      const [now, namespace] = [this.clock(), await readNamespace(db)]
+      const outbox = new Outbox(database, db, now)
+      await outbox.announceDue()
+      const layers = new Layers({ database, db })
+      const tx = new Transaction({
+        layers,
+        head,
+        actor,
+        origin,
+        now,
+        namespace,
+        onRevisions: outbox.announce,
       })
-    // Waiting here, and not on the lock, keeps waiters from using up the connection pool.
-    return this.writing.runExclusive(run)
+      const result = await work(tx)
+      await tx.flush()
+      return result
+    })
+  }
+
+  /** A place in the queue of writers, for an import. Whoever asks for it calls `leave` at the end. */
+  placeInQueue(isOnOtherThread: boolean): WriterQueue {
+    let entered: Promise<(() => void)[]> = Promise.resolve([])
+    const enter = async (): Promise<(() => void)[]> => {
+      const release = await this.writing.acquire()
+      return isOnOtherThread ? [await this.database.longWrites.pauseOthers(), release] : [release]
+    }
+    return {
+      enter: async () => {
+        this.disk.requireRoom()
+        entered = enter()
+        await entered
+        return this.clock()
+      },
+      isAwaited: async () => {
+        this.disk.requireRoom()
+        return this.changesWaiting > 0
+      },
+      leave: async () => {
+        for (const release of (await entered).splice(0)) release()
+      },
+    }
   }
 
   /** Runs `work` in memory alone, to see what it would do. It takes no lock, and must not flush. */
@@ -107,6 +178,16 @@ export class Registry {
     const { reader: db } = database
     const [head, namespace, now] = [await readHead(db), await readNamespace(db), this.clock()]
     const onRevisions = async (): Promise<void> => {}
-    return work(new Transaction({ database, db, head, actor, origin, now, namespace, onRevisions }))
+    return work(
+      new Transaction({
+        layers: new Layers({ database, db }),
+        head,
+        actor,
+        origin,
+        now,
+        namespace,
+        onRevisions,
+      }),
+    )
   }
 }

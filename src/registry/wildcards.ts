@@ -3,13 +3,15 @@ import { sql } from 'kysely'
 import { type Decision, decide, findingOf, stretchOf } from '../rules/decision.js'
 import { RegistryError } from '../rules/errors.js'
 import { formatKey } from '../rules/formats.js'
-import { credentialName, matchesWildcard, sameCredential } from '../rules/identifiers.js'
+import { credentialName, sameCredential, wildcardOf } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
 import { type Finding, MAX_FINDINGS, notFound, type Question } from '../rules/questions.js'
 import type { Database, Db } from '../storage/database.js'
 import { findIssuer } from './directory.js'
 import { type Held, heldByEquals, heldFrom, type Selection } from './equal-issuers.js'
+import { readNamespace } from './history/namespace.js'
 import { INDEXED_PREFIX, indexKey, selectAuthorizations } from './rows.js'
+import type { Task } from './tasks.js'
 
 /** How many authorizations the wildcards of one query may look through. */
 const MAX_EXAMINED = 50_000
@@ -71,7 +73,7 @@ function compare(a: string | undefined = '', b: string | undefined = ''): number
 }
 
 /** Expands the wildcards of one query, within its limits. */
-export class Expansion {
+class Expansion {
   private readonly db: Db
   private examined = 0
 
@@ -125,6 +127,7 @@ export class Expansion {
     const pattern = question.credentialId.trim()
     const name = credentialName(pattern)
     if (!name) return
+    const [asWritten, asKey] = [wildcardOf(pattern), wildcardOf(name.key)]
     const anyIssuer = question.issuer.trim() === '*'
     for await (const held of anyIssuer
       ? this.ofAnyIssuer(name.key)
@@ -135,9 +138,9 @@ export class Expansion {
         continue
       const stored = credentialName(credentialId)
       const matches =
-        matchesWildcard(pattern, credentialId) ||
+        asWritten(credentialId) ||
         (stored !== undefined &&
-          matchesWildcard(name.key, stored.key) &&
+          asKey(stored.key) &&
           sameCredential(stored, { ...name, key: stored.key }, party, this.namespace))
       const stretch = matches && stretchOf(held, this.now, question.asOf)
       if (!stretch) continue
@@ -183,4 +186,23 @@ export class Expansion {
       yield* rows.map(heldFrom)
     }
   }
+}
+
+/** `others` is how many plain questions the same query has. */
+export const wildcardsTask: Task<
+  { questions: Question[]; others: number; now: Instant },
+  Finding[][]
+> = {
+  name: 'wildcards',
+  async run(database, { questions, others, now }) {
+    const expansion = new Expansion(
+      database,
+      await readNamespace(database.reader),
+      now,
+      questions.length + others,
+    )
+    const findings: Finding[][] = []
+    for (const question of questions) findings.push(await expansion.expand(question))
+    return findings
+  },
 }

@@ -88,10 +88,11 @@ function decideDirectly<Held extends Candidate>(
   now: Instant,
   namespace: string | undefined,
 ): Decision<Held> {
-  const asked = credentialName(question.credentialId)
   const format = question.format === undefined ? undefined : formatKey(question.format)
   const names = (id: string | null): boolean => {
-    const name = id === null ? undefined : credentialName(id)
+    // Most questions spell a credential as its grant does.
+    if (id === null || id === question.credentialId) return id !== null
+    const [asked, name] = [credentialName(question.credentialId), credentialName(id)]
     return (
       asked !== undefined && name !== undefined && sameCredential(asked, name, issuer, namespace)
     )

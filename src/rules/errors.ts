@@ -15,7 +15,7 @@ export type Fault =
 interface Particulars {
   field?: string | undefined
   cause?: unknown
-  retryAfterSeconds?: number
+  retryAfterSeconds?: number | undefined
 }
 
 /** A refusal whose message is meant for whoever sent the input. `code` is stable. */

@@ -154,16 +154,22 @@ export function publisherOf(identifier: string): string | undefined {
 }
 
 /** `*` matches any run of characters. Written without a regular expression: it cannot backtrack. */
-export function matchesWildcard(pattern: string, text: string): boolean {
-  const [first = '', ...middle] = pattern.split('*')
+export function wildcardOf(pattern: string): (text: string) => boolean {
+  const [first = '', ...middle] = pattern.split(/\*+/)
   const last = middle.pop()
-  if (last === undefined) return pattern === text
-  if (!text.startsWith(first)) return false
-  let position = first.length
-  for (const piece of middle) {
-    const found = text.indexOf(piece, position)
-    if (found < 0) return false
-    position = found + piece.length
+  if (last === undefined) return (text) => text === pattern
+  return (text) => {
+    if (!text.startsWith(first)) return false
+    let position = first.length
+    for (const piece of middle) {
+      const found = text.indexOf(piece, position)
+      if (found < 0) return false
+      position = found + piece.length
+    }
+    return text.length - last.length >= position && text.endsWith(last)
   }
-  return text.length - last.length >= position && text.endsWith(last)
+}
+
+export function matchesWildcard(pattern: string, text: string): boolean {
+  return wildcardOf(pattern)(text)
 }

@@ -35,8 +35,8 @@ export const MAX_FINDINGS = 10_000
 
 /** Where the `trust-registry` role gets its answers. */
 export interface TrustSource {
-  /** At least one finding for each question, in order; more only where it has a wildcard. */
-  find(questions: Question[], now: Instant): Promise<Finding[][]>
+  /** At least one finding for each question, in order; more only for a wildcard, which `client` pays for. */
+  find(questions: Question[], now: Instant, client?: string): Promise<Finding[][]>
 }
 
 export function hasWildcard(question: Pick<Question, 'issuer' | 'credentialId'>): boolean {

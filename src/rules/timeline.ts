@@ -26,6 +26,8 @@ export interface Tracked {
   withdrawals: readonly Withdrawal[]
   /** When the last change that bears on it was recorded. */
   changedAt: Instant
+  /** `timelineOf` it, if that has been worked out and nothing above will change. */
+  timeline?: readonly Stretch[]
 }
 
 /** The periods granted, whether or not they were withdrawn. */
@@ -75,7 +77,7 @@ export function timelineOf({ changes, withdrawals }: Omit<Tracked, 'changedAt'>)
 
 /** Undefined means `not-found`: it has not begun. */
 export function stretchAt(tracked: Omit<Tracked, 'changedAt'>, at: Instant): Stretch | undefined {
-  return timelineOf(tracked).find((stretch) => covers(stretch, at))
+  return (tracked.timeline ?? timelineOf(tracked)).find((stretch) => covers(stretch, at))
 }
 
 /**

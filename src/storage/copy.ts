@@ -24,6 +24,7 @@ const PRIMARY_KEYS: { [Table in keyof Tables]: (keyof Tables[Table] & string)[] 
   agent_keys: ['id'],
   agent_records: ['key'],
   agent_tags: ['digest', 'record_key'],
+  connection_use: ['id'],
   retired_connections: ['id'],
 }
 

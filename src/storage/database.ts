@@ -7,6 +7,8 @@ export type Db = Kysely<Tables>
 /** SQLite or PostgreSQL. The few things they spell differently are members here. */
 export interface Database {
   readonly kind: 'sqlite' | 'postgres'
+  /** What it was opened by. A URL may hold a password. */
+  readonly location: string
   /** On PostgreSQL, the schema that holds the tables. */
   readonly schema?: string
   /** Sees only what is committed, and never waits for a writer. */
@@ -29,7 +31,28 @@ export interface Database {
   among(column: string, values: readonly (string | number)[]): RawBuilder<SqlBool>
   amongPairs(number: string, text: string, pairs: [number, string][]): RawBuilder<SqlBool>
   insertMany<Table extends keyof Tables>(db: Db, table: Table, rows: Tables[Table][]): Promise<void>
+  /** Reads these values of `meta`, joined, at less cost than a query that is built each time. */
+  prepareMeta(names: string[]): () => Promise<string>
+  readonly longWrites: LongWrites
   close(): Promise<void>
+}
+
+/** What lets a long transaction, in another thread or instance, live beside short ones. */
+export interface LongWrites {
+  /** Holds back this object's other writes, which would stop its thread while they waited. */
+  pauseOthers(): Promise<() => void>
+  /** Called by a short transaction before it takes a lock, so that `isAwaited` knows of it. */
+  announce(db: Db): Promise<void>
+  /** Whether one in another instance is waiting. */
+  isAwaited(db: Db): Promise<boolean>
+  /** Puts what has been written so far on disk, so that the commit is quick. */
+  flush(): void
+  /** The upkeep after a large commit. */
+  tidy(): Promise<void>
+}
+
+export function isDiskFull(error: unknown): boolean {
+  return /database or disk is full|disk I\/O error|No space left on device/.test(messageOf(error))
 }
 
 /** Whether PostgreSQL, or a pooler before it, was too busy to answer in time. */

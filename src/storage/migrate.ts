@@ -3,6 +3,7 @@ import * as registry from '../../migrations/0001-registry.js'
 import * as operations from '../../migrations/0002-operations.js'
 import * as webhookState from '../../migrations/0003-webhook-state.js'
 import * as withdrawals from '../../migrations/0004-withdrawals.js'
+import * as connectionUse from '../../migrations/0005-connection-use.js'
 import { RegistryError } from '../rules/errors.js'
 import type { Database, Db } from './database.js'
 
@@ -11,6 +12,7 @@ const MIGRATIONS: Record<string, Migration> = {
   '0002-operations': operations,
   '0003-webhook-state': webhookState,
   '0004-withdrawals': withdrawals,
+  '0005-connection-use': connectionUse,
 }
 
 async function appliedMigrations(db: Db, schema: string | undefined): Promise<string[]> {

@@ -8,14 +8,17 @@ export function isPostgresUrl(location: string): boolean {
   return /^postgres(ql)?:\/\//.test(location)
 }
 
-/** Opens a SQLite file or a `postgres://` URL and, unless read-only, brings it up to date. */
-export async function openDatabase(location: string, { readonly = false } = {}): Promise<Database> {
+/** Opens a SQLite file or a `postgres://` URL and, unless read-only or a worker's, brings it up to date. */
+export async function openDatabase(
+  location: string,
+  { readonly = false, isWorker = false } = {},
+): Promise<Database> {
   let database: Database | undefined
   try {
     database = isPostgresUrl(location)
       ? await (await import('./postgres.js')).openPostgres(location, readonly)
-      : await openSqlite(location, readonly)
-    if (!readonly) await migrate(database)
+      : await openSqlite(location, readonly, isWorker)
+    if (!readonly && !isWorker) await migrate(database)
     return database
   } catch (cause) {
     await database?.close()

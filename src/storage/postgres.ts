@@ -1,11 +1,30 @@
 import { hash } from 'node:crypto'
 import { sql } from 'kysely'
-import type { Database } from './database.js'
+import type { Database, Db, LongWrites } from './database.js'
 import { refuseNewerFormat } from './migrate.js'
 import { checkPostgres } from './postgres-checks.js'
 import { forWriting, isBehindPooler, kyselyOn, poolOn } from './postgres-pools.js'
 
 const START_UP_LOCK = 781_535
+/** Only ever shared, so it holds up no one: it is there to be seen. */
+const WAITING_LOCK = 781_536
+
+function longWritesOn(writer: Db): LongWrites {
+  return {
+    pauseOthers: async () => () => {},
+    announce: async (db) =>
+      void (await sql`select pg_advisory_xact_lock_shared(${WAITING_LOCK})`.execute(db)),
+    async isAwaited(db) {
+      const { rows } = await sql`select 1 from pg_locks where locktype = 'advisory'
+        and objid = ${WAITING_LOCK} and pg_backend_pid() = any(pg_blocking_pids(pid))`.execute(db)
+      return rows.length > 0
+    },
+    flush() {},
+    // PostgreSQL would go on planning for small tables until it next looked.
+    tidy: async () =>
+      void (await sql`analyze issuers, identifiers, authorizations, stretches`.execute(writer)),
+  }
+}
 
 export async function openPostgres(url: string, readonly: boolean): Promise<Database> {
   const reading = poolOn(url, { max: 10, query_timeout: 5000 })
@@ -30,6 +49,8 @@ export async function openPostgres(url: string, readonly: boolean): Promise<Data
 
   return {
     kind: 'postgres',
+    location: url,
+    longWrites: longWritesOn(writer),
     schema,
     reader,
     writer,
@@ -63,6 +84,12 @@ export async function openPostgres(url: string, readonly: boolean): Promise<Data
         const { rows } = await reading.query({ name, text, values: [JSON.stringify(asked)] })
         return rows[0].found ?? []
       }
+    },
+    prepareMeta(names) {
+      const text =
+        "select string_agg(value, ' ' order by name) as found from meta where name = any($1)"
+      const name = isPooled ? undefined : 'meta'
+      return async () => (await reading.query({ name, text, values: [names] })).rows[0].found ?? ''
     },
     among: (column, values) => sql`${sql.ref(column)} = any(${values})`,
     amongPairs: (number, text, pairs) =>

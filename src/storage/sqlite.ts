@@ -1,8 +1,8 @@
-import { closeSync, openSync } from 'node:fs'
+import { closeSync, existsSync, fdatasyncSync, openSync } from 'node:fs'
 import Sqlite from 'better-sqlite3'
 import { type DialectAdapter, Kysely, SqliteAdapter, SqliteDialect, sql } from 'kysely'
 import { LRUCache } from 'lru-cache'
-import type { Database, Db } from './database.js'
+import type { Database, Db, LongWrites } from './database.js'
 import { refuseNewerFormat } from './migrate.js'
 
 /** SQLite can roll a schema change back. Kysely assumes not, and would leave half a migration. */
@@ -28,9 +28,39 @@ function kyselyOn(connection: Sqlite.Database): Db {
 }
 
 export const IN_MEMORY = ':memory:'
+/** In memory until it is large, and then in a file with no name, which no crash leaves behind. */
+export const TEMPORARY = ''
 
-export async function openSqlite(path: string, readonly = false): Promise<Database> {
-  if (path !== IN_MEMORY && !readonly) closeSync(openSync(path, 'a', 0o600))
+function longWritesOn(path: string, writing: Sqlite.Database, writer: Db): LongWrites {
+  return {
+    pauseOthers: () =>
+      new Promise((paused, failed) => {
+        const hold = (): Promise<void> => new Promise((resume) => paused(resume))
+        writer.connection().execute(hold).catch(failed)
+      }),
+    announce: async () => {},
+    isAwaited: async () => false,
+    flush() {
+      // SQLite keeps no lock on this file, so closing it takes none away.
+      const log = openSync(`${path}-wal`, 'r+')
+      try {
+        fdatasyncSync(log)
+      } finally {
+        closeSync(log)
+      }
+    },
+    tidy: async () => void writing.pragma('wal_checkpoint(passive)'),
+  }
+}
+
+export async function openSqlite(
+  path: string,
+  readonly = false,
+  isWorker = false,
+): Promise<Database> {
+  const isFile = path !== IN_MEMORY && path !== TEMPORARY
+  // Closing any handle of a file would drop the locks that this process has on it.
+  if (isFile && !readonly && !existsSync(path)) closeSync(openSync(path, 'a', 0o600))
   const writing = new Sqlite(path, { readonly })
   const writer = kyselyOn(writing)
   try {
@@ -39,18 +69,25 @@ export async function openSqlite(path: string, readonly = false): Promise<Databa
     writing.close()
     throw error
   }
-  if (!readonly) {
+  if (path === TEMPORARY) {
+    writing.pragma('journal_mode = MEMORY')
+    writing.pragma('synchronous = OFF')
+  } else if (!readonly) {
     writing.pragma('journal_mode = WAL')
     // In WAL mode anything less lets a power cut take back the last commits.
     writing.pragma('synchronous = FULL')
     writing.pragma('fullfsync = ON')
     writing.pragma('secure_delete = ON')
     writing.pragma('journal_size_limit = 16777216')
+    // A worker does this once it has let other writers in again.
+    if (isWorker) writing.pragma('wal_autocheckpoint = 0')
   }
-  const reading = path === IN_MEMORY ? writing : new Sqlite(path, { readonly: true })
+  const reading = isFile ? new Sqlite(path, { readonly: true }) : writing
 
   return {
     kind: 'sqlite',
+    location: path,
+    longWrites: longWritesOn(path, writing, writer),
     writer,
     reader: reading === writing ? writer : kyselyOn(reading),
     async snapshot() {
@@ -66,6 +103,14 @@ export async function openSqlite(path: string, readonly = false): Promise<Databa
         select json_group_array(json_array(${row})) from (${select})`
       const statement = reading.prepare<{ asked: string }, string>(text).pluck()
       return async (asked) => JSON.parse(statement.get({ asked: JSON.stringify(asked) }) ?? '[]')
+    },
+    prepareMeta(names) {
+      const text = `select group_concat(value, ' ') from meta where name in (${names.map(() => '?').join()})`
+      const statement = reading
+        .prepare<[], string>(text)
+        .pluck()
+        .bind(...(names as []))
+      return async () => statement.get() ?? ''
     },
     among: (column, values) =>
       sql`${sql.ref(column)} in (select value from json_each(${JSON.stringify(values)}))`,

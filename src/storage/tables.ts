@@ -132,5 +132,6 @@ export interface Tables {
   agent_keys: { id: string; sealed_seed: string }
   agent_records: { key: string; type: string; created_at: number; value: string; tags: string }
   agent_tags: { digest: string; record_key: string }
+  connection_use: { id: string; is_used: 0 | 1; seen_at: number }
   retired_connections: { id: string; connection_id: string; retired_at: number }
 }

@@ -1,17 +1,24 @@
+import { once } from 'node:events'
+import { PassThrough, type Readable } from 'node:stream'
 import { stringify } from 'csv-stringify/sync'
 import type { Signer } from '../network/signatures.js'
-import type { Entry } from '../registry/directory.js'
+import { Directory, type Entry } from '../registry/directory.js'
 import { eventFrom, readHead } from '../registry/history/events.js'
 import { signHead } from '../registry/history/signed-head.js'
 import type { Registry } from '../registry/registry.js'
+import type { Task } from '../registry/tasks.js'
 import { type Instant, iso } from '../rules/instants.js'
 import { presentOf, type Tracked, termOf, timelineOf } from '../rules/timeline.js'
 import { covers, isWithdrawn } from '../rules/withdrawals.js'
 import { rowPages } from '../storage/copy.js'
-import type { Db } from '../storage/database.js'
+import { type Database, type Db, inSnapshot } from '../storage/database.js'
 import { guardFormula } from './columns.js'
 import { EXPORT_FORMAT } from './history.js'
 import { type Cells, COLUMNS } from './listing.js'
+
+/** A small export fits in this whole, so its reader cannot keep a database connection busy. */
+const BUFFERED_BYTES = 4 * 1024 * 1024
+const STALL_MS = 60_000
 
 /**
  * A row has room for one period, so it gives the valid stretch that is current, next or last, and
@@ -59,15 +66,14 @@ function cellsOf(entry: Entry, now: Instant): Cells[] {
   }))
 }
 
-async function* csv(db: Db, registry: Registry): AsyncGenerator<string> {
-  const now = registry.clock()
+async function* csv(database: Database, db: Db, now: Instant): AsyncGenerator<string> {
   const aliased = db.selectFrom('issuers').select('seq').where('aliases', '<>', '[]').limit(1)
   const columns = (await aliased.executeTakeFirst()) ? COLUMNS : COLUMNS.slice(0, -1)
   // Without the mark Excel reads another encoding. Where it splits at semicolons, quotes keep it
   // from finding a formula after one.
   const options = { record_delimiter: 'windows', quoted_match: ';' } as const
   yield stringify([columns], { ...options, bom: true })
-  for await (const entries of registry.directory.entryPages(db)) {
+  for await (const entries of new Directory(database, () => now).entryPages(db)) {
     const rows = entries.flatMap((entry) => cellsOf(entry, now))
     yield stringify(
       rows.map((cells) => columns.map((column) => guardFormula(cells[column] ?? ''))),
@@ -76,8 +82,8 @@ async function* csv(db: Db, registry: Registry): AsyncGenerator<string> {
   }
 }
 
-async function* json(db: Db, registry: Registry, signer: Signer): AsyncGenerator<string> {
-  const head = await signHead(signer, await readHead(db), registry.clock())
+async function* json(db: Db, signer: Signer, now: Instant): AsyncGenerator<string> {
+  const head = await signHead(signer, await readHead(db), now)
   yield `{"format":"${EXPORT_FORMAT}","version":1,\n"head":${JSON.stringify(head)},\n"events":[`
   let separator = '\n'
   for await (const rows of rowPages(db, 'events')) {
@@ -87,16 +93,55 @@ async function* json(db: Db, registry: Registry, signer: Signer): AsyncGenerator
   yield '\n]}\n'
 }
 
+interface Input extends Omit<Signer, 'sign'> {
+  as: 'csv' | 'json'
+  now: Instant
+}
+
+interface Host {
+  sign(data: Uint8Array): Promise<Uint8Array>
+  write(text: string): Promise<void>
+}
+
+export const exportTask: Task<Input, void, Host> = {
+  name: 'export',
+  run: (database, { as, now, did, kid }, host) =>
+    inSnapshot(database, async (db) => {
+      const signer: Signer = { did, kid, sign: (data) => host.sign(data) }
+      for await (const text of as === 'csv' ? csv(database, db, now) : json(db, signer, now))
+        await host.write(text)
+    }),
+}
+
 /** The registry at one instant: its authorizations as CSV, or its whole history as JSON. */
-export async function* exportRegistry(
-  registry: Registry,
+export function exportRegistry(
+  { tasks, clock }: Registry,
   signer: Signer,
-  as: 'csv' | 'json',
-): AsyncGenerator<string> {
-  const { db, release } = await registry.database.snapshot()
-  try {
-    yield* as === 'csv' ? csv(db, registry) : json(db, registry, signer)
-  } finally {
-    await release()
+  as: Input['as'],
+): Readable {
+  const output = new PassThrough({ writableHighWaterMark: BUFFERED_BYTES })
+  const gone = new AbortController()
+  output.on('close', () => gone.abort())
+  const host: Host = {
+    sign: (data) => signer.sign(Buffer.from(data)),
+    async write(text) {
+      if (output.write(text)) return
+      const stalled = setTimeout(
+        () => output.destroy(new Error('the download has stalled')),
+        STALL_MS,
+      )
+      await once(output, 'drain', { signal: gone.signal }).finally(() => clearTimeout(stalled))
+    },
   }
+  tasks
+    .run(
+      exportTask,
+      { as, now: clock(), did: signer.did, kid: signer.kid },
+      { lane: 'exports', host },
+    )
+    .then(
+      () => output.end(),
+      (error) => output.destroy(error),
+    )
+  return output
 }

@@ -16,7 +16,6 @@ import { recordNamespace } from '../registry/registry.js'
 import { parseFields, RegistryError } from '../rules/errors.js'
 import { iso, parseInstant } from '../rules/instants.js'
 import { isObject } from '../rules/json.js'
-import type { Database } from '../storage/database.js'
 import { ForeignHistory } from './foreign-history.js'
 import { type Notes, refusal } from './listing.js'
 
@@ -77,7 +76,6 @@ export async function readHistory(document: unknown, saved?: Head): Promise<Hist
 
 /** The bodies of stored events, up to `head`, that are about the same things as these. */
 async function storedAlike(
-  database: Database,
   tx: Transaction,
   events: RegistryEvent[],
   head: Head,
@@ -85,7 +83,8 @@ async function storedAlike(
   if (head.seq === 0) return new Set()
   const subjects = events.flatMap((event) => event.subject ?? [])
   const issuers = events.flatMap((event) => event.issuer ?? [])
-  const stored = tx.db.selectFrom('events').selectAll()
+  const { database, db } = tx.layers.earlier
+  const stored = db.selectFrom('events').selectAll()
   const unattached = stored.where('subject', 'is', null)
   const rows = [
     ...(await stored.where(database.among('subject', subjects)).execute()),
@@ -105,7 +104,6 @@ function isToBeSkipped(error: RegistryError): boolean {
  * chain. Into any other, the events keep their actors and times, and one more records the import.
  */
 export async function restoreHistory(
-  database: Database,
   tx: Transaction,
   { events, head }: History,
   notes: Notes,
@@ -121,7 +119,7 @@ export async function restoreHistory(
   let isAppended = true
   for (let start = 0; start < events.length; start += CHUNK) {
     const chunk = events.slice(start, start + CHUNK)
-    const stored = await storedAlike(database, tx, chunk, before)
+    const stored = await storedAlike(tx, chunk, before)
     await tx.preload(chunk)
     for (const event of chunk) {
       const at = { place: `event ${event.seq}`, row: event.seq }

@@ -1,32 +1,39 @@
-import { setImmediate } from 'node:timers/promises'
-import { sql } from 'kysely'
+import { setImmediate, setTimeout } from 'node:timers/promises'
+import { type DidDocument, resolveDid } from '../network/did-documents.js'
 import type { Send } from '../network/outbound.js'
+import { applyPlan, type WriterQueue } from '../registry/history/applying.js'
 import { Overruled } from '../registry/history/guard.js'
+import { Plan } from '../registry/history/plan.js'
 import type { Transaction } from '../registry/history/transaction.js'
 import type { Registry } from '../registry/registry.js'
-import { messageOf, RegistryError } from '../rules/errors.js'
-import { type Admin, requireRole } from '../rules/roles.js'
-import { toUtf8 } from '../storage/text-encodings.js'
-import { type History, isHistory, readHistory, restoreHistory } from './history.js'
+import type { Task } from '../registry/tasks.js'
+import { RegistryError } from '../rules/errors.js'
+import type { Instant } from '../rules/instants.js'
+import type { Admin } from '../rules/roles.js'
+import type { Database } from '../storage/database.js'
+import { restoreHistory } from './history.js'
 import {
   type ImportOptions,
   ImportRefusal,
   type ImportReport,
   type Listing,
   MAX_CHANGES_SHOWN,
+  type Note,
   Notes,
-  refusal,
   type Source,
 } from './listing.js'
 import { Merge } from './merge.js'
 import { type ParsedRow, parseRow } from './parsed-row.js'
-import { isCte, openSignedCte, readCte } from './read-cte.js'
-import { readList } from './read-list.js'
-import { isRfc0430, readRfc0430 } from './read-rfc0430.js'
-import { readTable } from './read-table.js'
+import { readFile } from './read-file.js'
 
-/** Rows between two turns of the event loop, so that queries are answered meanwhile. */
+/** Rows that are looked up, and then written, together. */
 const CHUNK = 200
+/** Up to this size, a file takes less time than starting a thread does. */
+const SMALL_BYTES = 16 * 1024
+/** Of the progress reported; the rest is writing. */
+const PLANNING_SHARE = 0.7
+const MAX_ATTEMPTS = 100
+const RETRY_MS = 200
 
 export interface ImportJob {
   registry: Registry
@@ -36,52 +43,14 @@ export interface ImportJob {
   onProgress?(fraction: number): void
 }
 
-function parseDocument(text: string): unknown {
-  try {
-    return JSON.parse(text)
-  } catch (error) {
-    const position = Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? Number.NaN)
-    const where = Number.isNaN(position)
-      ? ''
-      : ` at line ${text.slice(0, position).split('\n').length}`
-    const why = messageOf(error)
-      .replace(/ (in JSON )?at position .*/, '')
-      .replace(/\s+/g, ' ')
-    throw refusal(`the file is not valid JSON${where}: ${why}`)
-  }
+interface Input extends Pick<ImportJob, 'admin' | 'options'> {
+  bytes: Uint8Array
 }
 
-function decoded(bytes: Buffer, encoding: string | undefined, notes: Notes): Buffer {
-  try {
-    return toUtf8(bytes, encoding, (message) => notes.warn(message))
-  } catch (error) {
-    throw error instanceof RegistryError ? refusal(error.message) : error
-  }
-}
-
-async function read(bytes: Buffer, job: ImportJob, notes: Notes): Promise<Source | History> {
-  const text = decoded(bytes, job.options.encoding, notes)
-  const start = text.toString('utf8', 0, 4096).trimStart()
-  if (start.startsWith('```'))
-    throw refusal('the file is inside a Markdown fence; remove the ``` lines')
-  let document: unknown
-  if (/^"?eyJ[\w-]*\./.test(start)) {
-    document = await openSignedCte(text.toString().trim().replace(/^"|"$/g, ''), job.send, notes)
-  } else if (/^(\{|\[\s*[[{"\]]|\/[/*])/.test(start)) {
-    document = parseDocument(text.toString().trim())
-  } else {
-    return readTable(text, job.options, notes)
-  }
-  if (isHistory(document)) {
-    // It brings events in other tokens' names.
-    requireRole(job.admin, 'owner')
-    return readHistory(document)
-  }
-  if (isCte(document)) return readCte(document, notes)
-  if (isRfc0430(document)) return readRfc0430(document, job.options, notes)
-  const list = readList(document, job.options, notes)
-  if (list) return list
-  throw refusal('the JSON is not an export, a CTE or RFC 0430 file, or a list of issuers')
+interface Host extends WriterQueue {
+  now(): Promise<Instant>
+  resolve(did: string): Promise<DidDocument>
+  progress(fraction: number): Promise<void>
 }
 
 async function mergeListings(
@@ -134,14 +103,18 @@ async function mergeListings(
   if (done === 0) notes.warn('the file lists no issuer')
 }
 
-/** Rolls a transaction back, with nothing wrong. */
-class DryRun extends Error {}
-
-/** Imports a file in one transaction. A dry run does all the same work, and then rolls back. */
-export async function importFile(bytes: Buffer, job: ImportJob): Promise<ImportReport> {
-  const { registry, options } = job
+async function planImport(
+  database: Database,
+  { bytes, admin, options }: Input,
+  host: Host,
+): Promise<[Plan, ImportReport]> {
   const notes = new Notes()
-  const source = await read(bytes, job, notes)
+  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+  const source = await readFile(
+    file,
+    { admin, options, resolve: (did) => host.resolve(did) },
+    notes,
+  )
   const report: ImportReport = {
     dryRun: options.dryRun,
     kind: 'events' in source ? 'history' : source.kind,
@@ -152,8 +125,9 @@ export async function importFile(bytes: Buffer, job: ImportJob): Promise<ImportR
     warnings: notes.warnings,
   }
   const counts = new Map<string, number>()
+  let percent = 0
 
-  const work = async (tx: Transaction): Promise<void> => {
+  const plan = await Plan.of(database, { actor: admin.name, now: await host.now() }, async (tx) => {
     tx.onAppend = ({ type, issuer, effectiveAt, data }) => {
       counts.set(type, (counts.get(type) ?? 0) + 1)
       if (++report.changeCount <= MAX_CHANGES_SHOWN)
@@ -162,24 +136,88 @@ export async function importFile(bytes: Buffer, job: ImportJob): Promise<ImportR
     const afterChunk = async (done: number): Promise<void> => {
       await tx.flush()
       report.rows = done
-      job.onProgress?.(
-        Math.min(1, 'events' in source ? done / source.events.length : source.progress(done)),
+      const read = Math.min(
+        1,
+        'events' in source ? done / source.events.length : source.progress(done),
       )
+      if (read * 100 >= percent + 1) {
+        percent = read * 100
+        await host.progress(read * (options.dryRun ? 1 : PLANNING_SHARE))
+      }
       await setImmediate()
     }
-    if ('events' in source) await restoreHistory(registry.database, tx, source, notes, afterChunk)
+    if ('events' in source) await restoreHistory(tx, source, notes, afterChunk)
     else await mergeListings(tx, source, options, notes, afterChunk)
-
     const errors = notes.errors.sort((a, b) => (a.row ?? 0) - (b.row ?? 0))
     if (errors.length > 0) throw new ImportRefusal(errors)
-    if (options.dryRun) throw new DryRun()
-    // PostgreSQL would go on planning for small tables until it next looked.
-    if (registry.database.kind === 'postgres' && report.changeCount > 1000) {
-      await sql`analyze issuers, identifiers, authorizations, stretches`.execute(tx.db)
-    }
-  }
-  await registry.change(job.admin.name, work, 'import').catch((error: unknown) => {
-    if (!(error instanceof DryRun)) throw error
   })
-  return { ...report, counts: Object.fromEntries(counts) }
+  return [plan, { ...report, counts: Object.fromEntries(counts) }]
+}
+
+/** Plans the import, and writes it once no change overtakes it. */
+async function runImport(database: Database, input: Input, host: Host): Promise<ImportReport> {
+  const onProgress = (fraction: number): Promise<void> =>
+    host.progress(PLANNING_SHARE + fraction * (1 - PLANNING_SHARE))
+  let [plan, report] = await planImport(database, input, host)
+  try {
+    for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+      if (input.options.dryRun || plan.size === 0) return report
+      // A history's events say where they stand in the chain.
+      const canMove = report.kind !== 'history'
+      const outcome = await applyPlan(database, plan, {
+        actor: input.admin.name,
+        canMove,
+        queue: host,
+        onProgress,
+      })
+      if (outcome === 'applied') return report
+      if (outcome === 'overtaken') await setTimeout(RETRY_MS)
+      else {
+        await plan.close()
+        ;[plan, report] = await planImport(database, input, host)
+      }
+    }
+  } finally {
+    await plan.close()
+  }
+  const message = `other changes overtook the import ${MAX_ATTEMPTS} times, so nothing was imported; try at a quieter time, or split the file`
+  throw new RegistryError('unavailable', 'import-overtaken', message, { retryAfterSeconds: 60 })
+}
+
+export const importTask: Task<Input, ImportReport | { errors: Note[] }, Host> = {
+  name: 'import',
+  run: (database, input, host) =>
+    runImport(database, input, host).catch((error: unknown) => {
+      if (error instanceof ImportRefusal) return { errors: error.errors }
+      throw error
+    }),
+}
+
+/** Imports all of a file or nothing. A dry run does the same planning, and takes no lock. */
+export async function importFile(bytes: Buffer, job: ImportJob): Promise<ImportReport> {
+  const { registry, send, admin, options } = job
+  const isLight = bytes.length <= SMALL_BYTES
+  let reached = 0
+  const host: Host = {
+    ...registry.placeInQueue(!isLight),
+    now: async () => registry.clock(),
+    resolve: (did) => resolveDid(did, send),
+    async progress(fraction) {
+      reached = Math.max(reached, fraction)
+      job.onProgress?.(reached)
+    },
+  }
+  try {
+    const outcome = await registry.tasks.run(
+      importTask,
+      { bytes, admin, options },
+      { lane: 'imports', host, isLight },
+    )
+    if ('errors' in outcome) throw new ImportRefusal(outcome.errors)
+    await host.progress(1)
+    return outcome
+  } finally {
+    // Its thread may have died in its turn.
+    await host.leave()
+  }
 }

@@ -80,12 +80,12 @@ export class IssuerMerge {
         this.notes.warn(`${where} is not imported: an editor has since changed it`, listing)
       else details[field] = value
     }
-    this.described.set(issuer.seq, initials)
+    if (initials) this.described.set(issuer.seq, initials)
     return details
   }
 
   private async wasReplaced({ seq, did }: Issuer, field: string, value: string): Promise<boolean> {
-    const events = await this.tx.db
+    const events = await this.tx.layers.earlier.db
       .selectFrom('events')
       .select(['reason', 'data'])
       .where('issuer', '=', did)

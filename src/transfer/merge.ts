@@ -46,7 +46,7 @@ function termOf(grant: Grant, listing: Listing, now: Instant): Instant | undefin
 /** Brings the registry in line with each row of one file, as far as the guard lets it. */
 export class Merge {
   private readonly issuers: IssuerMerge
-  /** The end that this file last gave each authorization. */
+  /** The end that this file last gave each authorization, but for those that it added with none. */
   private readonly ends = new Map<number, Instant>()
 
   constructor(
@@ -133,7 +133,7 @@ export class Merge {
       if (withdraws && error instanceof Overruled) return record(ended, ended)
       throw error
     })
-    this.ends.set(subject.seq, until ?? Infinity)
+    if (until !== undefined) this.ends.set(subject.seq, until)
     if (!withdraws || issuer.seq > tx.guard.start) return subject
     const definitions = await tx.holdings(issuer, [grant.credentialId], 'schema_key')
     if (!definitions.some((each) => isDefinitionOf(each, { ...grant, schemaId: null }))) {
@@ -175,7 +175,8 @@ export class Merge {
     withdraws: boolean,
   ): Promise<Subject> {
     const now = presentOf(subject, this.tx.now)
-    const earlier = this.ends.get(subject.seq)
+    const earlier =
+      this.ends.get(subject.seq) ?? (subject.seq > this.tx.guard.start ? Infinity : undefined)
     const passOver = (column: Column, why: string): void =>
       this.notes.warn(`${column} in ${listing.place} is not imported: ${why}`, listing)
     if (earlier !== undefined && subject.kind === 'authorization' && subject.format !== format) {

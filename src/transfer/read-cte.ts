@@ -1,7 +1,6 @@
 import { decodeJwt, decodeProtectedHeader } from 'jose'
 import { z } from 'zod'
-import { resolveDid } from '../network/did-documents.js'
-import type { Send } from '../network/outbound.js'
+import type { DidDocument } from '../network/did-documents.js'
 import { verifyCompact } from '../network/signatures.js'
 import { messageOf, parseFields, quote } from '../rules/errors.js'
 import { parseInstant } from '../rules/instants.js'
@@ -59,7 +58,11 @@ export function isCte(document: unknown): boolean {
 }
 
 /** The payload of a signed CTE file, once its author's signature has been checked. */
-export async function openSignedCte(jwt: string, send: Send, notes: Notes): Promise<unknown> {
+export async function openSignedCte(
+  jwt: string,
+  resolve: (did: string) => Promise<DidDocument>,
+  notes: Notes,
+): Promise<Buffer> {
   try {
     const { author, exp = Infinity } = decodeJwt(jwt)
     const signer = decodeProtectedHeader(jwt).kid?.split('#')[0] ?? ''
@@ -70,9 +73,9 @@ export async function openSignedCte(jwt: string, send: Send, notes: Notes): Prom
       )
     }
     if (exp * 1000 <= Date.now()) throw new Error('it has expired')
-    const payload = await verifyCompact(jwt, await resolveDid(author, send))
+    const payload = await verifyCompact(jwt, await resolve(author))
     notes.warn(`the file is signed by ${author}; be sure that is the publisher you mean to trust`)
-    return JSON.parse(payload)
+    return Buffer.from(payload)
   } catch (error) {
     throw refusal(`the signed file is refused: ${messageOf(error)}`)
   }

@@ -6,9 +6,12 @@ import {
   type ImportOptions,
   type Listing,
   type Notes,
+  refusal,
   type Source,
-  sourceOf,
 } from './listing.js'
+import { LongList } from './read-json.js'
+
+const MAX_FIELDS = 1000
 
 const LIST_MEMBERS = ['issuers', 'registry', 'configuration', 'requested_attributes']
 
@@ -30,11 +33,11 @@ function restrictedIssuers(document: JsonObject, notes: Notes): unknown[] | unde
   return [...issuers]
 }
 
-function entriesOf(document: unknown, notes: Notes): unknown[] | undefined {
-  if (Array.isArray(document)) return document
+function entriesOf(document: unknown, notes: Notes): Iterable<unknown> | undefined {
+  if (Array.isArray(document) || document instanceof LongList) return document
   if (!isObject(document)) return undefined
   const list = document.issuers ?? document.registry
-  if (Array.isArray(list)) return list
+  if (Array.isArray(list) || list instanceof LongList) return list
   if (!isObject(list)) return restrictedIssuers(document, notes)
   // A value such as `false` beside a DID may mean the opposite of trust.
   return Object.entries(list).map(([did, about]) => (isObject(about) ? { ...about, did } : null))
@@ -46,20 +49,28 @@ export function readList(
   options: ImportOptions,
   notes: Notes,
 ): Source | undefined {
-  const entries = entriesOf(document, notes)?.map((entry) =>
-    typeof entry === 'string' ? { did: entry } : entry,
-  )
+  const entries = entriesOf(document, notes)
   if (!entries) return undefined
-  const fields = [...new Set(entries.filter(isObject).flatMap(Object.keys))]
+  const names = new Set<string>()
+  let count = 0
+  for (const entry of entries) {
+    count++
+    for (const name of Object.keys(isObject(entry) ? entry : { did: entry })) names.add(name)
+    if (names.size > MAX_FIELDS)
+      throw refusal(`the entries have more than ${MAX_FIELDS} different fields`)
+  }
+  const fields = [...names]
   const unknown = new Surplus('field', options, notes)
   // Beside the list there may be another, of those who are no longer on it.
-  for (const [name, value] of Object.entries(isObject(document) ? document : {})) {
+  for (const [name, value] of Object.entries(
+    isObject(document) && !(document instanceof LongList) ? document : {},
+  )) {
     if (!LIST_MEMBERS.includes(name)) unknown.passOver(name, Array.isArray(value) ? value : '')
   }
   const columns = new Map(unknown.columnsOf(fields).map((column, at) => [fields[at], column]))
 
-  const listings = entries.flatMap((entry, index): Listing[] => {
-    const at = { place: `entry ${index + 1}`, row: index + 1 }
+  function listingOf(entry: unknown, row: number): Listing[] {
+    const at = { place: `entry ${row}`, row }
     if (!isObject(entry)) {
       notes.error(`${at.place} is neither a DID nor an object that describes an issuer`, at)
       return []
@@ -82,6 +93,11 @@ export function readList(
       cells[column] = parts.join(' ').trim()
     }
     return [{ ...at, cells }]
-  })
-  return sourceOf('list', listings)
+  }
+  function* listings(): Generator<Listing> {
+    let row = 0
+    for (const entry of entries ?? [])
+      yield* listingOf(typeof entry === 'string' ? { did: entry } : entry, ++row)
+  }
+  return { kind: 'list', listings: listings(), progress: (read) => read / count }
 }

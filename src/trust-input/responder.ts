@@ -20,7 +20,7 @@ export interface Reply {
 }
 
 /** The `trust-registry` role: from a query's thread and `query` member to its reply. */
-export type Respond = (threadId: string, query: unknown) => Promise<Reply>
+export type Respond = (threadId: string, query: unknown, client?: string) => Promise<Reply>
 
 export interface ResponderSettings {
   source: TrustSource
@@ -42,10 +42,10 @@ export function problemReport(code: string, en: string, field?: string): Reply {
 export function responderOf(settings: ResponderSettings): Respond {
   const { source, governanceUrl, signer, clock, onFailure } = settings
 
-  async function answer(thid: string, body: unknown): Promise<Reply> {
+  async function answer(thid: string, body: unknown, client?: string): Promise<Reply> {
     const query = parseQuery(body)
     const now = clock()
-    const findings = await source.find(query.items, now)
+    const findings = await source.find(query.items, now, client)
     const response: ResponseItem[] = []
     for (const [position, item] of query.items.entries()) {
       for (const finding of findings[position] ?? [])
@@ -68,8 +68,8 @@ export function responderOf(settings: ResponderSettings): Respond {
     return { type: RESPONSE, fields }
   }
 
-  return (threadId, body) =>
-    answer(threadId, body).catch((error: unknown) => {
+  return (threadId, body, client) =>
+    answer(threadId, body, client).catch((error: unknown) => {
       if (error instanceof RegistryError)
         return problemReport(error.code, error.message, error.field)
       onFailure(error)

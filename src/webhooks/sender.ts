@@ -46,7 +46,7 @@ export class WebhookSender {
     const { database, clock } = this.registry
     // Every change begins by announcing what the clock has brought; an empty one does just that.
     const due = await dueStretches(database.reader, clock(), 1)
-    if (due.length > 0) await this.registry.change('clock', async () => {})
+    if (due.length > 0) await this.registry.upkeep('clock', async () => {})
 
     for (const webhook of await this.ready().execute()) {
       if (this.rounds.has(webhook.id)) continue

@@ -92,7 +92,7 @@ export class Webhooks {
 
   /** Its deliveries go on being queued, so none is lost if it is enabled again. */
   async disable(id: string): Promise<void> {
-    await this.registry.change('receiver', async (tx) => {
+    await this.registry.upkeep('receiver', async (tx) => {
       const live = tx.db
         .updateTable('webhooks')
         .where('id', '=', id)

@@ -43,7 +43,7 @@ export function issuerRoutes(app: App, services: Services): void {
       response: { 200: listOf(views.issuerView) },
     }),
     async ({ query }) => {
-      const page = await directory.entries(query)
+      const page = await services.registry.search(query)
       return { ...page, items: page.items.map((entry) => views.viewIssuer(entry, clock())) }
     },
   )

@@ -1,4 +1,4 @@
-import { PassThrough, Readable } from 'node:stream'
+import { PassThrough } from 'node:stream'
 import type { FastifyReply } from 'fastify'
 import { z } from 'zod'
 import { exportRegistry } from '../../transfer/export.js'
@@ -19,7 +19,7 @@ export function sendExport(
   return reply
     .type(as === 'csv' ? 'text/csv; charset=utf-8' : 'application/json; charset=utf-8')
     .header('content-disposition', `attachment; filename="registry.${as}"`)
-    .send(Readable.from(exportRegistry(registry, identity, as), { objectMode: false }))
+    .send(exportRegistry(registry, identity, as))
 }
 
 export function transferRoutes(app: App, services: Services, explain: Explain): void {

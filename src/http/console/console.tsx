@@ -72,8 +72,8 @@ export async function consolePages(app: App, services: Services): Promise<void> 
       ),
     }),
     async submit(request, { token = '' }, reply) {
-      await signIn.check(token.trim(), clientOf(request))
-      const session = await tokens.openSession(token.trim())
+      const admin = await signIn.check(token.trim(), clientOf(request))
+      const session = await tokens.openSession(token.trim(), admin)
       reply.setCookie(COOKIE, session, { ...attributes, maxAge: SESSION_MS / 1000 })
       return '/admin'
     },

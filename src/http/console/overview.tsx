@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 import type { RegistryEvent } from '../../registry/history/events.js'
-import { overviewOf } from '../../registry/overview.js'
+import { overviewTask } from '../../registry/overview.js'
 import { hasRole } from '../../rules/roles.js'
 import { STATUSES } from '../../rules/timeline.js'
 import { issuerPath } from '../pages/directory.js'
@@ -17,7 +17,11 @@ export function overviewPage(
   { registry, applications, webhooks }: Services,
 ): void {
   routes.page('/', 'reader', async (request) => {
-    const { counts, expiring } = await overviewOf(registry.database.reader, registry.clock())
+    const { counts, expiring } = await registry.tasks.read(
+      overviewTask,
+      registry.clock(),
+      undefined,
+    )
     const waiting = await applications.list({ state: 'waiting', limit: 10 })
     const body = (
       <>

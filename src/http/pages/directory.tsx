@@ -6,6 +6,7 @@ import type { Instant } from '../../rules/instants.js'
 import type { Authorization } from '../../rules/model.js'
 import { presentOf, STATUSES, type Status, stretchNow, timelineOf } from '../../rules/timeline.js'
 import { inForce, isOpen, withdrawalsOf } from '../../rules/withdrawals.js'
+import { clientOf } from '../web-server.js'
 import { blank, Field, Form, valuesOf } from './forms.js'
 import { abridged, Badge, Facts, Pager, pageAsked, STATUS_LABELS, Table, when } from './parts.js'
 import { Link } from './site.js'
@@ -48,10 +49,10 @@ export async function directoryList(
     q: values.q?.trim().slice(0, 2048),
     status: STATUSES.find((each) => each === values.status),
   }
-  const { items, nextCursor } = await registry.directory.entries({
-    ...filter,
-    ...pageAsked(request),
-  })
+  const { items, nextCursor } = await registry.search(
+    { ...filter, ...pageAsked(request) },
+    request.admin ? undefined : clientOf(request),
+  )
   const now = registry.clock()
   return (
     <div id="list">

@@ -1,16 +1,17 @@
 import type { Expression, SqlBool } from 'kysely'
 import type { Instant } from '../../rules/instants.js'
 import type { Authorization, Subject } from '../../rules/model.js'
-import type { Database, Db } from '../../storage/database.js'
+import type { Database } from '../../storage/database.js'
 import {
   authorizationFrom,
   authorizationRow,
   credentialIndexKey,
   recognitionFrom,
   recognitionRow,
-  selectAuthorizations,
   stretchRows,
 } from '../rows.js'
+import type { IssuerSet } from './issuer-set.js'
+import type { Layers } from './layers.js'
 
 /** Without `before` the grant is new, and without `after` it was entered in error. */
 export interface Revision {
@@ -43,9 +44,8 @@ export class GrantSet {
   private readonly revisions = new Map<string, Revision>()
 
   constructor(
-    private readonly database: Database,
-    private readonly db: Db,
-    private readonly isUnsavedIssuer: (seq: number) => boolean,
+    private readonly layers: Layers,
+    private readonly issuers: IssuerSet,
   ) {}
 
   private remember(subject: Subject): void {
@@ -55,9 +55,14 @@ export class GrantSet {
     }
   }
 
-  private async read(wanted: Expression<SqlBool>): Promise<void> {
-    for (const row of await selectAuthorizations(this.db).where(wanted).execute()) {
-      if (!this.byId.has(row.id)) this.remember(authorizationFrom(row))
+  private async read(wanted: (database: Database) => Expression<SqlBool>): Promise<void> {
+    const rows = await this.layers.rows(({ db, database }) =>
+      db.selectFrom('authorizations').selectAll().where(wanted(database)).execute(),
+    )
+    for (const row of rows) {
+      if (this.byId.has(row.id)) continue
+      const did = (await this.issuers.withSeq(row.issuer_seq))?.did ?? ''
+      this.remember(authorizationFrom(Object.assign(row, { did })))
     }
   }
 
@@ -69,21 +74,17 @@ export class GrantSet {
   }
 
   private isWhole(issuerSeq: number): boolean {
-    return this.complete.has(String(issuerSeq)) || this.isUnsavedIssuer(issuerSeq)
+    return this.complete.has(String(issuerSeq)) || this.issuers.isUnsaved(issuerSeq)
   }
 
   async loadSubjects(subjectIds: string[]): Promise<void> {
     const ids = subjectIds.filter((id) => !this.byId.has(id))
     if (ids.length === 0) return
-    const wanted = this.database.among('id', ids)
-    await this.read(wanted)
-    for (const row of await this.db
-      .selectFrom('recognitions')
-      .selectAll()
-      .where(wanted)
-      .execute()) {
-      this.remember(recognitionFrom(row))
-    }
+    await this.read(({ among }) => among('id', ids))
+    const rows = await this.layers.rows(({ db, database }) =>
+      db.selectFrom('recognitions').selectAll().where(database.among('id', ids)).execute(),
+    )
+    for (const row of rows) this.remember(recognitionFrom(row))
     for (const id of ids) if (!this.byId.has(id)) this.byId.set(id, undefined)
   }
 
@@ -95,7 +96,8 @@ export class GrantSet {
       this.complete.add(name)
       pairs.push([issuerSeq, credentialIndexKey(credentialId)])
     }
-    if (pairs.length > 0) await this.read(this.database.amongPairs('issuer_seq', column, pairs))
+    if (pairs.length > 0)
+      await this.read(({ amongPairs }) => amongPairs('issuer_seq', column, pairs))
   }
 
   async subject(id: string): Promise<Subject | undefined> {
@@ -110,7 +112,7 @@ export class GrantSet {
   }
 
   async allOf(issuerSeq: number): Promise<Authorization[]> {
-    if (!this.isWhole(issuerSeq)) await this.read(this.database.among('issuer_seq', [issuerSeq]))
+    if (!this.isWhole(issuerSeq)) await this.read(({ among }) => among('issuer_seq', [issuerSeq]))
     this.complete.add(String(issuerSeq))
     return this.listed(String(issuerSeq))
   }
@@ -130,9 +132,10 @@ export class GrantSet {
 
   /** Writes what changed, and returns how each grant did. The set is spent afterwards. */
   async save(now: Instant): Promise<Revision[]> {
-    const { database, db } = this
+    const { database, db } = this.layers.top
     const revisions = [...this.revisions.values()]
     const replaced = revisions.flatMap(({ before }) => before?.seq ?? [])
+    this.layers.noteReplaced(replaced)
     const stale = [
       ['authorizations', 'seq'],
       ['recognitions', 'seq'],

@@ -216,7 +216,8 @@ export class Guard {
   private async admitRecognition(event: RegistryEvent): Promise<void> {
     const { entityId, action, resource } = recognitionIn(event)
     await this.tx.flush()
-    const twin = (await recognitionsOf(this.tx.db, entityId, this.tx.namespace)).find(
+    const { layers, namespace } = this.tx
+    const twin = (await layers.rows(({ db }) => recognitionsOf(db, entityId, namespace))).find(
       (each) => each.action === action && each.resource === resource,
     )
     if (!twin) return

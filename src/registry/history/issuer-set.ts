@@ -1,8 +1,9 @@
 import { isKnownAs, issuerKey, issuerKeys } from '../../rules/identifiers.js'
 import type { Issuer } from '../../rules/model.js'
 import { areNear, nearKey } from '../../rules/near-twins.js'
-import type { Database, Db } from '../../storage/database.js'
+import type { Tables } from '../../storage/tables.js'
 import { identifierRows, issuerFrom, issuerRow, issuerStretchRows, keysOf } from '../rows.js'
+import type { Layers } from './layers.js'
 
 /**
  * The issuers that one transaction has read or changed. Everything loads on demand; `load` only
@@ -19,25 +20,36 @@ export class IssuerSet {
   private readonly changedFormer = new Set<string>()
 
   constructor(
-    private readonly database: Database,
-    private readonly db: Db,
+    private readonly layers: Layers,
     private readonly settings: { readonly namespace: string | undefined },
   ) {}
+
+  private remember(row: Tables['issuers']): void {
+    this.bySeq.set(row.seq, issuerFrom(row))
+    this.layers.lookedUp?.add(nearKey(issuerKey(row.did) ?? ''))
+  }
 
   async load(identifiers: string[]): Promise<void> {
     const keys = identifiers.flatMap((each) => issuerKeys(each, this.settings.namespace))
     const near = keys.map(nearKey).filter((key) => !this.seqsByNearKey.has(key))
     if (near.length === 0) return
-    const rows = this.db
-      .selectFrom('identifiers')
-      .innerJoin('issuers', 'issuers.seq', 'identifiers.issuer_seq')
-      .selectAll('issuers')
-      .select('key')
-    const { among } = this.database
-    const found = rows.where(among('key', near)).unionAll(rows.where(among('near_key', near)))
-    for (const key of near) this.seqsByNearKey.set(key, new Set())
-    for (const row of await found.execute()) {
-      if (!this.bySeq.has(row.seq)) this.bySeq.set(row.seq, issuerFrom(row))
+    const found = await this.layers.rows(({ db, database: { among } }) => {
+      const rows = db
+        .selectFrom('identifiers')
+        .innerJoin('issuers', 'issuers.seq', 'identifiers.issuer_seq')
+        .selectAll('issuers')
+        .select('key')
+      return rows
+        .where(among('key', near))
+        .unionAll(rows.where(among('near_key', near)))
+        .execute()
+    })
+    for (const key of near) {
+      this.seqsByNearKey.set(key, new Set())
+      this.layers.lookedUp?.add(key)
+    }
+    for (const row of found) {
+      if (!this.bySeq.has(row.seq)) this.remember(row)
       this.seqsByNearKey.get(nearKey(row.key))?.add(row.seq)
     }
   }
@@ -47,8 +59,9 @@ export class IssuerSet {
       .flatMap((each) => issuerKeys(each, this.settings.namespace))
       .filter((key) => !this.former.has(key))
     if (keys.length === 0) return
-    const query = this.db.selectFrom('former_identifiers').selectAll()
-    const rows = await query.where(this.database.among('key', keys)).execute()
+    const rows = await this.layers.rows(({ db, database }) =>
+      db.selectFrom('former_identifiers').selectAll().where(database.among('key', keys)).execute(),
+    )
     for (const key of keys) this.former.set(key, undefined)
     for (const row of rows) this.former.set(row.key, row.issuer_seq)
   }
@@ -100,9 +113,11 @@ export class IssuerSet {
 
   async withSeq(seq: number): Promise<Issuer | undefined> {
     if (this.bySeq.has(seq)) return this.bySeq.get(seq)
-    const query = this.db.selectFrom('issuers').selectAll().where('seq', '=', seq)
-    const row = await query.executeTakeFirst()
-    this.bySeq.set(seq, row && issuerFrom(row))
+    const [row] = await this.layers.rows(({ db }) =>
+      db.selectFrom('issuers').selectAll().where('seq', '=', seq).execute(),
+    )
+    if (row) this.remember(row)
+    else this.bySeq.set(seq, undefined)
     return this.bySeq.get(seq)
   }
 
@@ -127,8 +142,9 @@ export class IssuerSet {
 
   /** Writes what changed. The set is spent afterwards. */
   async save(): Promise<void> {
-    const { database, db } = this
+    const { database, db } = this.layers.top
     const replaced = [...this.changed].filter((seq) => !this.added.has(seq))
+    this.layers.noteReplaced(replaced)
     const stale = [
       ['issuers', 'seq', replaced],
       ['identifiers', 'issuer_seq', replaced],

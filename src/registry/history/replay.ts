@@ -6,6 +6,7 @@ import { type Database, type Db, readMeta } from '../../storage/database.js'
 import type { Tables } from '../../storage/tables.js'
 import { ChainCheck, tampered } from './chain-check.js'
 import { EMPTY_HEAD, eventFrom, type Head, type RegistryEvent, readHead } from './events.js'
+import { Layers } from './layers.js'
 import { project } from './projection.js'
 import { Transaction } from './transaction.js'
 
@@ -42,7 +43,13 @@ export async function replay(
 ): Promise<Head> {
   const chain = new ChainCheck(saved)
   const blank = { head: EMPTY_HEAD, namespace: undefined, onRevisions: async () => {} }
-  const tx = new Transaction({ ...target, ...blank, actor: 'replay', origin: 'replay' })
+  const tx = new Transaction({
+    layers: new Layers(target),
+    now: target.now,
+    ...blank,
+    actor: 'replay',
+    origin: 'replay',
+  })
   for await (const rows of rowPages(source, 'events')) {
     const events = rows.map(readable)
     await tx.preload(events)

@@ -2,19 +2,18 @@ import { v7 as orderedUuid } from 'uuid'
 import { unknownIssuer, unknownSubject } from '../../rules/errors.js'
 import { type Instant, iso } from '../../rules/instants.js'
 import type { Authorization, Issuer, Subject } from '../../rules/model.js'
-import { type Database, type Db, writeMeta } from '../../storage/database.js'
+import { type Db, writeMeta } from '../../storage/database.js'
 import { NAMESPACE_CHANGED } from './event-data.js'
 import { type EventBody, eventRow, type Head, nextHead, type RegistryEvent } from './events.js'
 import { GrantSet, type Holding, type Revision } from './grant-set.js'
 import { Guard, type Origin } from './guard.js'
 import { IssuerSet } from './issuer-set.js'
+import type { Layers } from './layers.js'
 import { writeNamespace } from './namespace.js'
 import { project } from './projection.js'
 
 export interface TransactionSettings {
-  database: Database
-  /** The database's transaction, which holds the history's lock. */
-  db: Db
+  layers: Layers
   head: Head
   actor: string
   origin: Origin
@@ -29,6 +28,8 @@ export type Draft = Pick<EventBody, 'type'> & {
 
 /** One transaction on the history. Issuers and grants change only by `append`, past its guard. */
 export class Transaction {
+  readonly layers: Layers
+  /** Where it writes. Unless this is a plan, that is a transaction which holds the history's lock. */
   readonly db: Db
   readonly now: Instant
   readonly guard: Guard
@@ -41,7 +42,8 @@ export class Transaction {
   private savedNamespace: string | undefined
 
   constructor(private readonly settings: TransactionSettings) {
-    this.db = settings.db
+    this.layers = settings.layers
+    this.db = settings.layers.top.db
     this.now = settings.now
     this.namespace = settings.namespace
     this.savedNamespace = settings.namespace
@@ -51,9 +53,8 @@ export class Transaction {
   }
 
   private emptySets(): [IssuerSet, GrantSet] {
-    const { database } = this.settings
-    const issuers = new IssuerSet(database, this.db, this)
-    return [issuers, new GrantSet(database, this.db, (seq) => issuers.isUnsaved(seq))]
+    const issuers = new IssuerSet(this.layers, this)
+    return [issuers, new GrantSet(this.layers, issuers)]
   }
 
   newId(): string {
@@ -163,7 +164,7 @@ export class Transaction {
   /** Writes what has been appended, and frees the memory it took. The transaction goes on. */
   async flush(): Promise<void> {
     if (this.unsaved.length > 0) {
-      await this.settings.database.insertMany(this.db, 'events', this.unsaved.map(eventRow))
+      await this.layers.top.database.insertMany(this.db, 'events', this.unsaved.map(eventRow))
       await writeMeta(this.db, 'head', `${this.head.seq}:${this.head.hash}`)
     }
     this.unsaved = []

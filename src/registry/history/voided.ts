@@ -7,10 +7,11 @@ import type { Transaction } from './transaction.js'
 export async function voidedOf(tx: Transaction, issuer: Issuer): Promise<VoidedGrant[]> {
   const former = await tx.issuers.formerly(issuer.did)
   if (!former || former.owner) return issuer.voided
-  const rows = await tx.db
+  const { db } = tx.layers.earlier
+  const rows = await db
     .selectFrom('events')
     .selectAll()
-    .where('issuer', '=', tx.db.selectFrom('events').select('issuer').where('seq', '=', former.seq))
+    .where('issuer', '=', db.selectFrom('events').select('issuer').where('seq', '=', former.seq))
     .where('type', '=', 'authorization.granted')
     .where('seq', '<', issuer.seq)
     .execute()

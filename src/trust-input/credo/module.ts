@@ -52,9 +52,9 @@ export class TrustRegistryModule extends TrustInputModule {
     context.resolve(DidCommMessageHandlerRegistry).registerMessageHandler({
       supportedMessages: [QueryMessage],
       handle: async (inbound) => {
-        inbound.assertReadyConnection()
+        const { id } = inbound.assertReadyConnection()
         const query = inbound.message instanceof QueryMessage ? inbound.message.query : undefined
-        return replyTo(inbound, await this.respond(inbound.message.threadId, query))
+        return replyTo(inbound, await this.respond(inbound.message.threadId, query, id))
       },
     })
   }
