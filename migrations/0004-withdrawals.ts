@@ -9,7 +9,8 @@ export async function up(db: Kysely<unknown>): Promise<void> {
     alter table issuers add column changed_at bigint;
     alter table issuers add column voided TEXT;
     alter table authorizations add column withdrawals TEXT;
-    create index authorizations_withdrawn on authorizations (issuer_seq) where withdrawals <> '[]';
+    create index authorizations_ending on authorizations (issuer_seq)
+      where (withdrawals <> '[]' or changes not like '%"until":null%' or changes like '%renewed%');
 
     drop table identifiers;
     create table identifiers (

@@ -46,6 +46,7 @@ export function addressOf(target: string): string {
 }
 
 export async function findInvitation(target: string, signal: AbortSignal): Promise<Invitation> {
+  if (!URL.canParse(target)) throw unreachable('that is not a URL')
   const message =
     (!target.startsWith('did:') && insideUrl(target)) || (await fetched(addressOf(target), signal))
   const id = String(message['@id'])

@@ -1,18 +1,19 @@
-import type { Held } from '../registry/equal-issuers.js'
+import { sql } from 'kysely'
+import { type Held, heldFrom } from '../registry/equal-issuers.js'
 import { readNamespace } from '../registry/history/namespace.js'
+import { mayEnd, selectAuthorizations } from '../registry/rows.js'
 import type { Task } from '../registry/tasks.js'
 import { decisionsByIssuer } from '../registry/wildcards.js'
-import { stretchOf } from '../rules/decision.js'
+import { decide, hasEnded, stretchOf } from '../rules/decision.js'
 import { quote, RegistryError } from '../rules/errors.js'
 import { formatKey } from '../rules/formats.js'
 import { credentialName, publisherOf } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
 import type { JsonObject } from '../rules/json.js'
-import { MAX_FINDINGS } from '../rules/questions.js'
+import { MAX_FINDINGS, type Question } from '../rules/questions.js'
 import { credentialSpellings, issuerSpellings } from '../rules/spellings.js'
-import { presentOf } from '../rules/timeline.js'
-import { inForce, isDefinitionOf } from '../rules/withdrawals.js'
-import type { Database } from '../storage/database.js'
+import { isDefinitionOf, mayBeDefinitionOf } from '../rules/withdrawals.js'
+import type { Database, Db } from '../storage/database.js'
 import {
   acapyDefinition,
   dcqlQuery,
@@ -61,12 +62,38 @@ function inOldestForm(filters: Filter[]): Filter[] {
 }
 
 /** A filter on a schema cannot leave out one definition, so then the valid ones are named instead. */
-function toBeNamed(grant: Held, held: Held[], now: Instant): Held[] {
+async function toBeNamed(db: Db, grant: Held, held: Held[], now: Instant): Promise<Held[]> {
+  if (grant.schemaId !== null || credentialName(grant.credentialId)?.indy?.kind === 'definition')
+    return [grant]
   const definitions = held.filter((each) => isDefinitionOf(each, grant))
-  const hasWithdrawn = definitions.some((each) => inForce(each.withdrawals, presentOf(each, now)))
-  return hasWithdrawn
-    ? definitions.filter((each) => stretchOf(each, now)?.status === 'valid')
-    : [grant]
+  const ending = selectAuthorizations(db)
+    .where('issuer_seq', '=', grant.issuerSeq)
+    .where(sql.raw<boolean>(mayEnd('authorizations')))
+  const unattached = (await ending.execute())
+    .map(heldFrom)
+    .filter((each) => mayBeDefinitionOf(each, grant))
+  if (![...definitions, ...unattached].some((each) => hasEnded(each, now))) return [grant]
+  return definitions.filter((each) => stretchOf(each, now)?.status === 'valid')
+}
+
+/** Each filter is for one format, so each format is decided by itself. */
+function validAmong(
+  held: Held[],
+  question: Omit<Question, 'issuer'>,
+  now: Instant,
+  namespace: string | undefined,
+): Held[] {
+  const [first] = held
+  if (!first) return []
+  const formats =
+    question.format === undefined ? held.map((each) => each.format) : [question.format]
+  return [...new Set(formats.map(formatKey))]
+    .flatMap(
+      (format) =>
+        decide({ ...first.party, authorizations: held }, { ...question, format }, now, namespace)
+          .standings,
+    )
+    .flatMap(({ authorization, stretch }) => (stretch.status === 'valid' ? authorization : []))
 }
 
 /** Proof-request filters that accept the issuers valid now, and no one else. */
@@ -79,11 +106,13 @@ async function restrictionsFor(
   const anoncreds: Filter[] = []
   const issuers: Issuers = new Map()
   let count = 0
-  for await (const { standings, held } of decisionsByIssuer(database, question, now, namespace)) {
-    for (const { authorization, stretch } of standings) {
-      if (stretch.status !== 'valid') continue
+  for await (const { held } of decisionsByIssuer(database, question, now, namespace)) {
+    for (const authorization of validAmong(held, question, now, namespace)) {
       const key = formatKey(authorization.format)
-      const named = key === 'anoncreds' ? toBeNamed(authorization, held, now) : [authorization]
+      const named =
+        key === 'anoncreds'
+          ? await toBeNamed(database.reader, authorization, held, now)
+          : [authorization]
       count += named.length
       if (key === 'anoncreds')
         anoncreds.push(...named.flatMap((each) => anonCredsFilters(each, namespace)))

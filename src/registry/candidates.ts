@@ -4,15 +4,15 @@ import type { Task } from '../rules/model.js'
 import { timelineOf } from '../rules/timeline.js'
 import type { Change, Withdrawal } from '../rules/withdrawals.js'
 import type { Database } from '../storage/database.js'
-import { withdrawalsFrom } from './rows.js'
+import { mayEnd, withdrawalsFrom } from './rows.js'
 
 export type Held = Candidate & Party
 
-/** An issuer's key, and a credential's index key or `WITHDRAWN`. */
+/** An issuer's key, and a credential's index key or `ENDING`. */
 export type Wanted = [issuerKey: string, credentialKey: string]
 
-/** Stands for all of an issuer's authorizations that have ever been withdrawn. No id is empty. */
-export const WITHDRAWN = ''
+/** Stands for all of an issuer's authorizations that have an end or have ever been withdrawn. No id is empty. */
+export const ENDING = ''
 
 const COLUMNS = ['credential_id', 'schema_id', 'format', 'task', 'changed_at', 'changed_seq', 'did']
 const JSON_COLUMNS = ['aliases', 'changes', 'withdrawals']
@@ -45,7 +45,7 @@ export function candidateReader(database: Database): (wanted: Wanted[]) => Promi
   const select = [
     'a.credential_key = asked.value ->> 2',
     'a.schema_key = asked.value ->> 2',
-    `asked.value ->> 2 = '${WITHDRAWN}' and a.withdrawals <> '[]'`,
+    `asked.value ->> 2 = '${ENDING}' and ${mayEnd('a')}`,
   ]
   const lookUp = database.prepare<Row>(
     select.map(matching).join(' union all '),

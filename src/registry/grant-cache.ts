@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache'
 import { credentialName, issuerKeys } from '../rules/identifiers.js'
 import type { Question } from '../rules/questions.js'
 import type { Database } from '../storage/database.js'
-import { candidateReader, type Held, type Wanted, WITHDRAWN } from './candidates.js'
+import { candidateReader, ENDING, type Held, type Wanted } from './candidates.js'
 import { NAMESPACE_SETTING } from './history/namespace.js'
 import { indexKey } from './rows.js'
 
@@ -24,7 +24,7 @@ function wantedFor(
     const name = credentialName(id)
     return name ? indexKey(name.key) : []
   })
-  if (schema) keys.push(WITHDRAWN)
+  if (schema) keys.push(ENDING)
   return issuerKeys(issuer, namespace).flatMap((party) => keys.map((key): Wanted => [party, key]))
 }
 
@@ -65,13 +65,15 @@ export class GrantCache {
     for (const [at, question] of questions.entries()) {
       if (!held[at]) missing.set(keys[at] ?? '', wantedFor(question, namespace))
     }
-    const lists = await this.read([...missing.values()].flat())
+    const distinct = new Map([...missing.values()].flat().map((pair) => [pair.join(' '), pair]))
+    const lists = await this.read([...distinct.values()])
+    const byPair = new Map([...distinct.keys()].map((name, at) => [name, lists[at] ?? []]))
     const found = new Map<string, Held[]>()
-    let next = 0
-    for (const [key, { length }] of missing) {
-      found.set(key, lists.slice(next, next + length).flat())
-      next += length
-    }
+    for (const [key, pairs] of missing)
+      found.set(
+        key,
+        pairs.flatMap((pair) => byPair.get(pair.join(' ')) ?? []),
+      )
     // Another look-up may have seen a later head meanwhile.
     if (version === this.version) for (const [key, each] of found) this.entries.set(key, each)
     return { held: keys.map((key, at) => held[at] ?? found.get(key) ?? []), namespace }

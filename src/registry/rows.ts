@@ -99,6 +99,11 @@ export function authorizationRow(authorization: Authorization): Tables['authoriz
   })
 }
 
+/** SQL for the authorizations that have an end or a withdrawal. It is word for word that of an index. */
+export function mayEnd(table: string): string {
+  return `(${table}.withdrawals <> '[]' or ${table}.changes not like '%"until":null%' or ${table}.changes like '%renewed%')`
+}
+
 type AuthorizationRow = Tables['authorizations'] & { did: string; aliases: string }
 
 export function selectAuthorizations(

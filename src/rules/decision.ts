@@ -46,6 +46,12 @@ export function stretchOf(tracked: Tracked, now: Instant, asOf?: Instant): Stret
   return stretchAt(tracked, asOf ?? presentOf(tracked, now))
 }
 
+/** Withdrawn, even if it never began, or expired. */
+export function hasEnded(tracked: Tracked, now: Instant, asOf?: Instant): boolean {
+  const withdrawal = inForce(tracked.withdrawals, asOf ?? presentOf(tracked, now))
+  return withdrawal !== undefined || stretchOf(tracked, now, asOf)?.status === 'expired'
+}
+
 /** Exact matches shut out schema matches; then a valid one leads; then the latest change. */
 function ranked<Held extends Candidate>(standings: Standing<Held>[]): Standing<Held>[] {
   const exact = standings.filter((each) => each.exact)
@@ -117,7 +123,15 @@ function decideDirectly<Held extends Candidate>(
 }
 
 /** An Indy definition in the one spelling that a ledger gives it, so that no other can hide behind it. */
-const PLAIN_DEFINITION = /^\w+:3:CL:\d+:[\w .-]+$/
+const PLAIN_DEFINITION = /^\w+:3:CL:\d+:([\w .-]+)$/
+
+/** Whether a ledger could resolve two ids to one definition, though they are not equal here. */
+function mayBeRespelling(presented: string, granted: string): boolean {
+  const name = credentialName(granted)
+  if (!name || name.indy?.kind === 'schema') return false
+  const tag = PLAIN_DEFINITION.exec(credentialName(presented)?.key ?? '')?.[1]
+  return tag === undefined || (!PLAIN_DEFINITION.test(name.key) && name.key.endsWith(`:${tag}`))
+}
 
 /** A definition that has no grant of its own may be answered by its schema's, never by a sister's. */
 function decideBySchema<Held extends Candidate>(
@@ -148,12 +162,11 @@ function decideBySchema<Held extends Candidate>(
   )
   if (decision.status === 'not-found') return undefined
 
-  const withdrawn = held.filter((each) => inForce(each.withdrawals, asOf ?? presentOf(each, now)))
-  const mayBeRespelled = (each: Held): boolean =>
-    !PLAIN_DEFINITION.test(credentialName(credentialId)?.key ?? '') &&
-    credentialName(each.credentialId)?.indy?.kind !== 'schema' &&
+  const ended = held.filter((each) => hasEnded(each, now, asOf))
+  const mayBeIt = (each: Held): boolean =>
+    mayBeRespelling(credentialId, each.credentialId) &&
     (each.schemaId === null || isDefinitionOf(each, asSchema))
-  const isInDoubt = schema.isResolved ? withdrawn.some(mayBeRespelled) : withdrawn.length > 0
+  const isInDoubt = schema.isResolved ? ended.some(mayBeIt) : ended.length > 0
   return isInDoubt && decision.status === 'valid' ? undefined : { ...decision, isBySchema: true }
 }
 

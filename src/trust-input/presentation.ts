@@ -1,6 +1,7 @@
 import { messageOf } from '../rules/errors.js'
 import { isObject, isSameJson, type JsonObject } from '../rules/json.js'
 import { listAt, optional } from '../rules/members.js'
+import { hasWildcard } from '../rules/questions.js'
 import { TrustInputError } from './errors.js'
 import { decodeJwt } from './jws.js'
 import {
@@ -140,6 +141,8 @@ export function questionsIn(presentation: unknown, options: Options): TrustQuest
   try {
     const questions = read(presentation, options, 0)
     if (questions.length === 0) throw new Error('it holds no credential')
+    // A credential's author could have written "*" as its issuer or type.
+    if (questions.some(hasWildcard)) throw new Error('an identifier in it holds a *')
     return questions
   } catch (cause) {
     const message = `the presentation cannot be checked: ${messageOf(cause)}`

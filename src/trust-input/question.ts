@@ -52,11 +52,18 @@ export function checked<Value>(read: () => Value): Value {
   }
 }
 
+/** A null is more often a failed look-up than a choice, and must not widen what is asked. */
+function refuseNulls(place: string, object: JsonObject, names: string[]): void {
+  const name = names.find((each) => object[each] === null)
+  if (name) throw invalidField(`${place}.${name}`, 'must not be null')
+}
+
 /** A misspelled `asOf` or `registry` would otherwise change the answer in silence. */
 export function checkOptions(options: unknown, known: string[]): void {
   checked(() => {
     const { timeoutMs = 0 } = objectAt('options', options)
     refuseOthers('options', objectAt('options', options), known)
+    refuseNulls('options', objectAt('options', options), ['task', 'asOf', 'registry'])
     if (typeof timeoutMs === 'number' && timeoutMs >= 0 && timeoutMs < 2 ** 31) return
     throw invalidField('options.timeoutMs', 'must be a number of milliseconds')
   })
@@ -82,6 +89,7 @@ export function questionsFrom(
       const place = `questions[${index}]`
       const question = objectAt(place, entry)
       refuseOthers(place, question, MEMBERS)
+      refuseNulls(place, question, MEMBERS)
       const format = optional(textAt, `${place}.format`, question.format)
       const schemaId = optional(textAt, `${place}.schemaId`, question.schemaId)
       return {

@@ -8,7 +8,7 @@ import { allValid, resultsOf, type TrustResult } from './answer.js'
 import { TrustInputError } from './errors.js'
 import { signingKeyOf, verifyJwt } from './jws.js'
 import { type PresentationOptions, questionsIn } from './presentation.js'
-import { type QueryOptions, questionsFrom, type TrustQuestion } from './question.js'
+import { checked, type QueryOptions, questionsFrom, type TrustQuestion } from './question.js'
 import { parseQuery, parseResponse, RECEIPT_TYPE, type ResponseItem } from './wire.js'
 
 export type ReceiptCheck = Pick<QueryOptions, 'task' | 'asOf'> & {
@@ -48,6 +48,7 @@ export function itemsAttested(payload: JsonObject, questions: Question[]): Respo
 
 /** Checks, with no network, that the registry signed this answer to these questions. */
 export async function verifyReceipt(proof: string, check: ReceiptCheck): Promise<Receipt> {
+  checked(() => objectAt('check', check))
   const asked = 'presentation' in check ? questionsIn(check.presentation, check) : check.questions
   const questions = questionsFrom(asked, check)
   try {

@@ -95,8 +95,9 @@ async function ask(
 export async function query(
   carrier: Carrier,
   asked: TrustQuestion | TrustQuestion[],
-  options: QueryOptions = {},
+  given?: QueryOptions,
 ): Promise<TrustAnswer> {
+  const options = given ?? {}
   checkOptions(options, QUERY_OPTIONS)
   const questions = questionsFrom(asked, options)
   // Questions are often copied from a credential, whose author could write "*" as its issuer.
@@ -110,8 +111,9 @@ export async function query(
 export async function list(
   carrier: Carrier,
   pattern: TrustQuestion,
-  options: QueryOptions = {},
+  given?: QueryOptions,
 ): Promise<TrustAnswer> {
+  const options = given ?? {}
   checkOptions(options, QUERY_OPTIONS)
   return ask(carrier, questionsFrom(pattern, options), options)
 }
@@ -120,8 +122,9 @@ export async function list(
 export async function checkPresentation(
   carrier: Carrier,
   presentation: unknown,
-  options: PresentationOptions = {},
+  given?: PresentationOptions,
 ): Promise<TrustAnswer> {
+  const options = given ?? {}
   checkOptions(options, [...QUERY_OPTIONS, 'contexts', 'definitions'])
   const { contexts, definitions, ...rest } = options
   return query(carrier, questionsIn(presentation, options), rest)

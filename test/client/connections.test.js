@@ -72,6 +72,7 @@ test('an unknown option, or a DID that holds no key, is refused before anything 
     { registy: 'did:key:x' },
     { registry: ACME },
     { registry: '' },
+    { registry: null },
     { timeoutMs: 'soon' },
   ]) {
     await expect(connect(url, options)).rejects.toMatchObject({ code: 'invalid-question' })

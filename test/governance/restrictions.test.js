@@ -62,6 +62,21 @@ test('an Indy id is given as each ledger spells it, and issuer_did is never besi
   }
 })
 
+test.each([
+  ['revoked, and names no schema', {}],
+  ['expired', { schemaId: BC_SCHEMA, validFrom: '2020-01-01', validUntil: '2021-01-01' }],
+])('no filter on a schema lets in a definition that is %s', async (_how, more) => {
+  const registry = await testRegistry()
+  await registry.add(BC, { credentialId: BC_SCHEMA, format: 'anoncreds' })
+  const held = await registry.must('POST', `/issuers/${BC}/authorizations`, {
+    credentialId: BC_DEFINITION,
+    format: 'anoncreds',
+    ...more,
+  })
+  if (held.status === 'valid') await registry.change(held, 'revoke')
+  expect((await filtersOf(registry, BC_SCHEMA)).code).toBe('no-valid-issuer')
+})
+
 test('Credo picks each issuer in its valid formats alone, by Presentation Exchange and by DCQL', async () => {
   const [registry, wallet] = [await testRegistry(), await signingWallet()]
   const { agent } = wallet
@@ -74,7 +89,7 @@ test('Credo picks each issuer in its valid formats alone, by Presentation Exchan
     credentialId: 'Email',
     format: 'jwt',
   })
-  await registry.change(left, 'terminate')
+  await registry.change(left, 'revoke')
 
   const labels = new Map()
   async function keep(label, signed) {

@@ -75,7 +75,7 @@ test('DIDComm, TRQP, /restrictions and both governance documents agree for any h
           const filters =
             (await registry.get(`/restrictions?credentialId=${credentialId}`)).body.anoncreds ?? []
           const roles = Object.values(cte.participants.entries)[0][did]?.roles ?? []
-          // A filter on a schema cannot leave out a withdrawn definition, so only valid ones are named.
+          // A filter on a schema cannot leave out a definition that has ended, so only valid ones are named.
           const definitions = await Promise.all(
             grantsOf(did)
               .slice(1)
@@ -84,7 +84,7 @@ test('DIDComm, TRQP, /restrictions and both governance documents agree for any h
           const isUnfilterable =
             credentialId === schema &&
             !definitions.includes('2') &&
-            definitions.some((each) => '45'.includes(each))
+            definitions.some((each) => '345'.includes(each))
           const listed = (await peer.ask([item('*', credentialId)])).response
           expect({
             trqp: (await registry.call('POST', '/authorization', trqp)).body.authorized,

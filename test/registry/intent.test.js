@@ -71,12 +71,11 @@ async function checkDidComm(play, peer, seen) {
 }
 
 /** An AnonCreds id here is this issuer's alone, so any filter for it is one for this issuer. */
-async function isInRestrictions({ registry, did }, credentialId, format, inAnyFormat) {
-  const { status, body, text } = await registry.get(
+async function isInRestrictions({ registry, did }, credentialId, format) {
+  const { status, body } = await registry.get(
     `/restrictions?${new URLSearchParams({ credentialId })}`,
   )
   if (status !== 200 || format === 'anoncreds') return status === 200
-  if (inAnyFormat) return text.includes(`"${did}"`)
   const claimed = { jwt: 'jwt_vc', 'json-ld': 'ldp_vc' }[format]
   const descriptor = body.presentationExchange.input_descriptors.find(
     (each) => claimed in each.format,
@@ -118,7 +117,6 @@ async function checkOtherViews(play, peer) {
       issuers: (await peer.ask([item('*', credentialId)])).response.some(
         (each) => each['issuer-did'] === did && each.status === '2',
       ),
-      restrictions: await isInRestrictions(play, credentialId, format, true),
     })
     const inItsFormat = async () => ({
       restrictions: await isInRestrictions(play, credentialId, format),

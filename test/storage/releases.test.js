@@ -7,7 +7,14 @@ import { verifyDatabase } from '../../src/registry/history/audit.js'
 import { command } from '../support/command.js'
 import { rechained } from '../support/histories.js'
 import { Peer } from '../support/peer.js'
-import { ACME, BC, BC_DEFINITION, scratchFolder, testRegistry } from '../support/registry.js'
+import {
+  ACME,
+  BC,
+  BC_DEFINITION,
+  clientOf,
+  scratchFolder,
+  testRegistry,
+} from '../support/registry.js'
 
 // Each release wrote its own files, with throw-away keys. They are never made again.
 function released(name) {
@@ -108,9 +115,10 @@ test('spellings that release 0.1.0 told apart open, and a withdrawal of either c
     credentialId,
     format: 'sd-jwt',
   })
-  expect((await registry.get(`/restrictions?credentialId=${credentialId}`)).body.code).toBe(
-    'no-valid-issuer',
-  )
+  const everyone = (await (await clientOf(registry)).list({ issuer: '*', credentialId })).results
+  expect(everyone.filter((each) => each.issuer.startsWith('did:ethr:'))).toMatchObject([
+    { status: 'revoked' },
+  ])
   await registry.must('POST', `/issuers/${upper}/revoke`)
   expect(await registry.statusOf(lower, 'Phone')).toBe('revoked')
 

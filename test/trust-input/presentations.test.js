@@ -64,6 +64,16 @@ describe('JSON-LD', () => {
         ...within({ p: 'https://example.org/', Email: 'p:Passport' }),
         type: shown.type,
       },
+      'rdf:type under a vocabulary': {
+        ...shown,
+        ...within({ '@vocab': 'http://www.w3.org/1999/02/' }),
+        '22-rdf-syntax-ns#type': { '@id': TERMS.Passport },
+      },
+      'rdf:type under two prefixes': {
+        ...shown,
+        ...within({ a: 'http://www.w3.org/1999/02/', b: 'a:22-rdf-syntax-ns#' }),
+        'b:type': { '@id': TERMS.Passport },
+      },
       'an included node': { ...shown, '@included': [{ id, type: 'Passport' }] },
     }
     for (const [edit, credential] of Object.entries(edits)) {
@@ -139,7 +149,7 @@ describe('a JWT', () => {
 })
 
 test('an SD-JWT VC is answered by its iss and vct alone, with or without key binding', async () => {
-  const { registry, wallet, issuer, outcome } = await stage('dc+sd-jwt')
+  const { registry, wallet, issuer, client, outcome } = await stage('dc+sd-jwt')
   const { sdJwtVc } = wallet.agent
   const honest = await wallet.sdJwt(
     issuer,
@@ -154,6 +164,28 @@ test('an SD-JWT VC is answered by its iss and vct alone, with or without key bin
   }
   const bound = await sdJwtVc.present({ sdJwtVc: honest.compact, verifierMetadata })
   for (const form of [honest, honest.compact, bound]) expect(await outcome(form)).toBe('valid')
+
+  expect(
+    await outcome(
+      await wallet.sdJwt(issuer, 'Email', { about: { iss: 'x' } }, { about: { _sd: ['iss'] } }),
+    ),
+  ).toBe('valid')
+  const alsoW3c = {
+    '@context': ['https://www.w3.org/ns/credentials/v2'],
+    type: ['VerifiableCredential', 'Passport'],
+    iss: issuer,
+    vct: 'Email',
+  }
+  const encoded = [{ typ: 'vc+sd-jwt' }, alsoW3c].map((part) =>
+    Buffer.from(JSON.stringify(part)).toString('base64url'),
+  )
+  expect(await outcome(`${encoded.join('.')}.signature~`)).toBe('invalid-question')
+  const { proof } = await client.list(
+    { issuer, credentialId: 'E*', format: 'dc+sd-jwt' },
+    { includeProof: true },
+  )
+  const wild = { registry: registry.did, presentation: await wallet.sdJwt(issuer, 'E*') }
+  await expect(verifyReceipt(proof, wild)).rejects.toMatchObject({ code: 'invalid-question' })
 
   await registry.add(ACME)
   const verifiableCredential = [{ issuer: ACME, type: ['VerifiableCredential', 'Email'] }]
@@ -198,3 +230,31 @@ test("a definition is answered by its schema's grant, and a receipt says the sam
     'revoked',
   ])
 })
+
+test.each([
+  [
+    'expired',
+    'did:cheqd:testnet:a',
+    'did:cheqd:testnet:a/resources/1',
+    'did:cheqd:testnet:a?resourceName=one',
+  ],
+  ['revoked', BC, `${BC}:3:CL:${BC_SCHEMA}:old`, `${BC}:3:CL:12:old`],
+])(
+  'a valid schema does not answer for another spelling of a definition that is %s',
+  async (status, did, granted, presented) => {
+    const registry = await testRegistry()
+    await registry.add(did, { credentialId: BC_SCHEMA, format: 'anoncreds' })
+    const term = { validFrom: '2020-01-01', validUntil: status === 'expired' ? '2021-01-01' : null }
+    const held = await registry.must('POST', `/issuers/${did}/authorizations`, {
+      credentialId: granted,
+      format: 'anoncreds',
+      ...term,
+    })
+    if (status === 'revoked') await registry.change(held, 'revoke')
+    const presentation = { identifiers: [{ schema_id: BC_SCHEMA, cred_def_id: presented }] }
+    const { results } = await (await clientOf(registry)).checkPresentation(presentation, {
+      definitions: { [presented]: { schemaId: BC_SCHEMA } },
+    })
+    expect(results[0].status).toBe('not-found')
+  },
+)

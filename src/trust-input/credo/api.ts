@@ -51,8 +51,9 @@ export class TrustInputApi {
   async checkPresentation(
     connectionId: string,
     presentation: unknown,
-    options: PresentationOptions = {},
+    given?: PresentationOptions,
   ): Promise<TrustAnswer> {
+    const options = given ?? {}
     const unresolved = questionsIn(presentation, options).filter(
       (each) => each.schemaId && !each.schemaResolved,
     )

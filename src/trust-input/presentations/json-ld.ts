@@ -22,6 +22,10 @@ const STANDARD: JsonObject = {
 }
 const DELIMITED = /[#/:]$/
 
+function isNamespace(iri: string): boolean {
+  return /^(https?:\/\/|urn:)/.test(iri) && DELIMITED.test(iri)
+}
+
 /** Every object in a value, the value first. The contexts among them are kept apart. */
 function objectsIn(root: JsonObject): { nodes: JsonObject[]; contexts: unknown[] } {
   const found: ReturnType<typeof objectsIn> = { nodes: [], contexts: [] }
@@ -56,6 +60,9 @@ class Terms {
           ? definition['@id']
           : term
         : definition
+      if (term === 'urn' || (/[:/]/.test(term) && meaning !== term)) {
+        throw new Error(`an inline context gives ${quote(term)} another meaning`)
+      }
       this.meanings.set(term, (this.meanings.get(term) ?? new Set<string>()).add(String(meaning)))
     }
   }
@@ -68,20 +75,29 @@ class Terms {
     return [...(this.meanings.get(term) ?? [])]
   }
 
-  /** Each IRI that a compact one could be. A prefix must end where a name begins. */
+  /** Each IRI that a compact one could be. A prefix must be a whole IRI that ends where a name begins. */
   expand(text: string): string[] {
     const [, prefix = '', name = ''] = /^([^:]*):(?!\/\/)(.*)$/s.exec(text) ?? []
     const bases = this.of(prefix)
-    if (bases.every((base) => DELIMITED.test(base)))
+    if (bases.every(isNamespace))
       return bases.length > 0 ? bases.map((base) => base + name) : [text]
-    throw new Error(`the prefix of ${quote(text)} does not end in # or /`)
+    throw new Error(`the prefix of ${quote(text)} is not a whole IRI that ends in # or /`)
   }
 }
 
-/** A prefix of a remote context, or a term of any, could stand for the namespace of a carrier. */
+/** A vocabulary, or a prefix from a remote context, could supply any beginning of a carrier. */
 function mayCarry(iri: string): boolean {
-  if (CARRIERS.includes(iri) || ['@id', '@type', ...RESHAPING].includes(iri)) return true
-  return /^(?:id|(?!https?:|urn:)(?:[^:]*:)?(?:type|issuer|verifiableCredential))$/.test(iri)
+  if (['id', '@id', '@type', ...RESHAPING].includes(iri)) return true
+  if (CARRIERS.some((carrier) => iri.endsWith(carrier.slice(carrier.lastIndexOf('/') + 1))))
+    return true
+  return /^(?:[^:]*:)?(?:type|issuer|verifiableCredential)$/.test(iri)
+}
+
+/** A member, other than the standard ones, that could be one of them. */
+function hiddenMemberOf(node: JsonObject, terms: Terms): string | undefined {
+  return Object.keys(node).find(
+    (name) => name !== '@id' && !Object.hasOwn(STANDARD, name) && terms.expand(name).some(mayCarry),
+  )
 }
 
 /** Refuses members and terms that could carry a type, an issuer or a credential under another name. */
@@ -91,8 +107,8 @@ export function refuseHiddenMembers(
 ): Terms {
   const { nodes, contexts } = objectsIn(own)
   const terms = new Terms(contexts.filter(isObject))
-  if (!terms.of('@vocab').every((vocabulary) => DELIMITED.test(vocabulary))) {
-    throw new Error('an inline @vocab does not end in # or /')
+  if (!terms.of('@vocab').every(isNamespace)) {
+    throw new Error('an inline @vocab is not a whole IRI that ends in # or /')
   }
   for (const term of terms.names) {
     const iris = terms
@@ -106,9 +122,7 @@ export function refuseHiddenMembers(
       )
     }
   }
-  const hidden = Object.keys(document).find(
-    (name) => name !== '@id' && /[@:]/.test(name) && terms.expand(name).some(mayCarry),
-  )
+  const hidden = hiddenMemberOf(document, terms)
   const reshaping = RESHAPING.find((keyword) => nodes.some((node) => keyword in node))
   if (hidden ?? reshaping)
     throw new Error(`${quote(hidden ?? reshaping ?? '')} could carry a type or an issuer`)
@@ -150,7 +164,7 @@ export function checkContexts(credential: JsonObject, accepted: unknown[] | unde
     [node.id, node['@id']].flatMap((id) => (typeof id === 'string' ? terms.expand(id) : []))
   const own = idsOf(credential)
   const mayHoldType = (node: JsonObject): boolean =>
-    Object.keys(node).some((name) => name === 'type' || (name !== '@id' && /[@:]/.test(name)))
+    'type' in node || hiddenMemberOf(node, terms) !== undefined
   if (
     nodes.slice(1).some((node) => mayHoldType(node) && idsOf(node).some((id) => own.includes(id)))
   ) {

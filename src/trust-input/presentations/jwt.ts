@@ -1,7 +1,9 @@
+import { sha256 } from '@noble/hashes/sha2.js'
+import { base64urlnopad } from '@scure/base'
 import { issuerKey } from '../../rules/identifiers.js'
 import type { JsonObject } from '../../rules/json.js'
 import { objectAt, textAt } from '../../rules/members.js'
-import { decodeJwt, type Jwt, jsonIn } from '../jws.js'
+import { bytesOf, decodeJwt, type Jwt, jsonIn } from '../jws.js'
 import type { TrustQuestion } from '../question.js'
 import { issuerOf, typesOf } from './w3c.js'
 
@@ -30,15 +32,35 @@ export function isSdJwt(text: string): boolean {
   return text.includes('~') || typOf(decodeJwt(text).header).endsWith('sd-jwt')
 }
 
+/** The names that disclosures add to the payload itself. With an unknown digest, all that they might. */
+function disclosedAtTop(
+  { _sd: digests, _sd_alg: algorithm = 'sha-256' }: JsonObject,
+  disclosures: string[],
+): unknown[] {
+  const isAtTop = (text: string): boolean =>
+    algorithm !== 'sha-256' ||
+    [digests].flat().includes(base64urlnopad.encode(sha256(bytesOf(text))))
+  return disclosures
+    .filter(isAtTop)
+    .map(jsonIn)
+    .flatMap((each) => (Array.isArray(each) && each.length === 3 ? [each[1]] : []))
+}
+
 /** An issuer may put any other claim in one, so no other is read. */
 export function sdJwtQuestion(compact: string): TrustQuestion {
   const [signed = '', ...disclosures] = compact.split('~')
   const jwt = decodeJwt(signed)
   if (!/^(dc|vc)\+sd-jwt$/.test(typOf(jwt.header)))
     throw new Error('an SD-JWT must have the typ dc+sd-jwt')
-  for (const disclosure of disclosures.map(jsonIn)) {
-    const name = Array.isArray(disclosure) && disclosure.length === 3 && disclosure[1]
-    if (name === 'iss' || name === 'vct') throw new Error(`an SD-JWT discloses a second ${name}`)
+  const disclosed = disclosedAtTop(jwt.payload, disclosures)
+  const second = disclosed.find((name) => name === 'iss' || name === 'vct')
+  if (second) throw new Error(`an SD-JWT discloses a second ${second}`)
+  // W3C's own SD-JWTs have this typ too, and their holders can hide a type.
+  if (
+    typOf(jwt.header) === 'vc+sd-jwt' &&
+    [...Object.keys(jwt.payload), ...disclosed].includes('@context')
+  ) {
+    throw new Error('a W3C credential signed as an SD-JWT is not supported')
   }
   return {
     issuer: oneIssuer(jwt),
