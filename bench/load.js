@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict'
 import { once } from 'node:events'
 import { connect } from 'node:net'
+import { setTimeout } from 'node:timers/promises'
+import WebSocket from 'ws'
 import { item, queryMessage } from '../test/support/peer.js'
 import { picker } from './data.js'
 
@@ -28,8 +30,12 @@ export function didcommRequests(peers, rows, { count = 20_000, items = 1 } = {})
       assert.equal(reply['~thread'].thid, id)
       assert.equal(reply.response.map((each) => each.status).join(''), expected)
     }
+    const envelope = peer.seal(message)
     return {
-      bytes: post('/didcomm', 'application/didcomm-envelope-enc', peer.seal(message)),
+      bytes: post('/didcomm', 'application/didcomm-envelope-enc', envelope),
+      envelope,
+      id,
+      expected,
       check,
     }
   })
@@ -74,7 +80,7 @@ async function lane(port) {
 }
 
 /** Keeps requests in flight until `isDone(sent, seconds)`, checking every reply. */
-export async function drive(url, requests, isDone, lanes = IN_FLIGHT) {
+export async function drive(url, requests, isDone, lanes = IN_FLIGHT, pauseMs = 0) {
   const sockets = await Promise.all(Array.from({ length: lanes }, () => lane(new URL(url).port)))
   const startedAt = performance.now()
   const seconds = () => (performance.now() - startedAt) / 1000
@@ -87,9 +93,36 @@ export async function drive(url, requests, isDone, lanes = IN_FLIGHT) {
       const before = performance.now()
       check(await send(bytes))
       slowestMs = Math.max(slowestMs, performance.now() - before)
+      if (pauseMs) await setTimeout(pauseMs)
     }
     close()
   }
   await Promise.all(sockets.map(work))
   return { sent, slowestMs, rate: sent / seconds() }
+}
+
+/** Keeps one peer's requests in flight on one WebSocket for so long, and gives their rate. */
+export async function pipeline(url, peer, requests, seconds) {
+  const socket = new WebSocket(`${url.replace('http', 'ws')}/didcomm`)
+  await once(socket, 'open')
+  const expected = new Map(requests.map((each) => [each.id, each.expected]))
+  const startedAt = performance.now()
+  let [sent, answered] = [0, 0]
+  const send = () => socket.send(requests[sent++ % requests.length].envelope)
+  socket.on('message', (envelope) => {
+    const reply = peer.open(envelope)
+    assert.equal(
+      reply.response.map((each) => each.status).join(''),
+      expected.get(reply['~thread'].thid),
+    )
+    // Credo takes a socket's first message, so the rest follow only once that is answered.
+    for (let more = ++answered === 1 ? IN_FLIGHT : 1; more > 0; more--) {
+      if (performance.now() - startedAt < seconds * 1000) send()
+    }
+    if (answered === sent) socket.close()
+  })
+  send()
+  await once(socket, 'close')
+  assert.equal(answered, sent)
+  return (answered * 1000) / (performance.now() - startedAt)
 }

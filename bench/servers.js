@@ -3,11 +3,12 @@ import { once } from 'node:events'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { request } from 'node:http'
 import { tmpdir } from 'node:os'
-import { join } from 'node:path'
+import { join, resolve } from 'node:path'
 import { createInterface } from 'node:readline'
 import { Peer } from '../test/support/peer.js'
 
 const TOKEN = 'token-for-the-benchmark'
+export const HEADERS = { authorization: `Bearer ${TOKEN}` }
 export const folder = mkdtempSync(join(tmpdir(), 'registry-bench-'))
 const children = new Set()
 process.on('exit', () => {
@@ -16,13 +17,14 @@ process.on('exit', () => {
 })
 process.on('SIGINT', () => process.exit(130))
 
-async function start(script, args) {
+async function start(script, args, more) {
   const env = {
     ...process.env,
+    ...more,
     TRUST_REGISTRY_ADMIN_TOKEN: TOKEN,
     TRUST_REGISTRY_LOG_LEVEL: 'warn',
   }
-  const child = spawn(process.execPath, [join(import.meta.dirname, script), ...args], {
+  const child = spawn(process.execPath, [resolve(import.meta.dirname, script), ...args], {
     env,
     stdio: ['ignore', 'pipe', 'inherit'],
   })
@@ -44,32 +46,33 @@ async function start(script, args) {
   throw new Error(`${script} ${args.join(' ')} did not start`)
 }
 
-export async function startRegistry(name, ...flags) {
+export async function startRegistry(
+  name,
+  flags = [],
+  { env, main = '../dist/src/cli/main.js' } = {},
+) {
   const dataDir = join(folder, name)
-  const server = await start('../dist/src/cli/main.js', [
-    'serve',
-    '--port',
-    '0',
-    '--rate-limit',
-    '0',
-    '--data-dir',
-    dataDir,
-    ...flags,
-  ])
+  const server = await start(
+    main,
+    ['serve', '--port', '0', '--rate-limit', '0', '--data-dir', dataDir, ...flags],
+    env,
+  )
   return { ...server, dataDir, did: (await (await fetch(`${server.url}/health`)).json()).did }
 }
 
 export const startBaseline = (...args) => start('baselines.js', args)
 
 /** Sends one request and reads the reply to its end. fetch would give up after five minutes. */
-export async function call({ url }, path, body) {
-  const headers = { authorization: `Bearer ${TOKEN}` }
+export async function call({ url }, path, body, { mayFail, type } = {}) {
+  const headers = { ...HEADERS, ...(type && { 'content-type': type }) }
   const [response] = await once(
     request(url + path, { method: body ? 'POST' : 'GET', headers }).end(body),
     'response',
   )
-  if (response.statusCode !== 200) throw new Error(`${path} answered ${response.statusCode}`)
+  if (response.statusCode !== 200 && !mayFail)
+    throw new Error(`${path} answered ${response.statusCode}`)
   await once(response.resume(), 'end')
+  return response.statusCode
 }
 
 export async function connectPeers({ url }, count = 16) {

@@ -1,4 +1,5 @@
 import { shortPeerDid, shortPrismDid } from './long-form-dids.js'
+import { rememberingLast } from './memo.js'
 
 export const MAX_IDENTIFIER_LENGTH = 2048
 
@@ -31,7 +32,9 @@ function canonicalDid(did: string): string {
 }
 
 /** The key by which issuers are compared, or undefined if the text cannot name an issuer. */
-export function issuerKey(identifier: string): string | undefined {
+export const issuerKey: (identifier: string) => string | undefined = rememberingLast(keyOfIssuer)
+
+function keyOfIssuer(identifier: string): string | undefined {
   const text = identifier.trim()
   if (text.length > MAX_IDENTIFIER_LENGTH) return undefined
   if (text.startsWith('https://')) {
@@ -66,7 +69,10 @@ export interface CredentialName {
 }
 
 /** Takes a credential id apart, or returns undefined if the text cannot be one. */
-export function credentialName(identifier: string): CredentialName | undefined {
+export const credentialName: (identifier: string) => CredentialName | undefined =
+  rememberingLast(parseCredential)
+
+function parseCredential(identifier: string): CredentialName | undefined {
   const text = identifier.trim()
   if (!text || text.length > MAX_IDENTIFIER_LENGTH || UNPRINTABLE.test(text)) return undefined
 
@@ -117,6 +123,7 @@ export interface Party {
 }
 
 export function isKnownAs(party: Party, identifier: string, namespace?: string): boolean {
+  if (party.did === identifier) return true
   const keys = issuerKeys(identifier, namespace)
   return [party.did, ...party.aliases].some((own) => keys.includes(issuerKey(own) ?? ''))
 }

@@ -26,8 +26,23 @@ export function parseDateOrInstant(text: string): Instant | undefined {
   return parseInstant(text.length === 10 ? `${text}T00:00:00Z` : text)
 }
 
+/** The dates that have been written lately, by day. `toISOString` takes as long as a whole answer. */
+const dates = new Map<number, string>()
+
+function padded(value: number, length: number): string {
+  return String(Math.floor(value)).padStart(length, '0')
+}
+
 export function iso(instant: Instant): string {
-  return new Date(instant).toISOString()
+  const day = Math.floor(instant / DAY)
+  let date = dates.get(day)
+  if (date === undefined) {
+    if (dates.size > 10_000) dates.clear()
+    date = new Date(day * DAY).toISOString().slice(0, -13)
+    dates.set(day, date)
+  }
+  const time = instant - day * DAY
+  return `${date}${padded(time / 3_600_000, 2)}:${padded((time / 60_000) % 60, 2)}:${padded((time / 1000) % 60, 2)}.${padded(time % 1000, 3)}Z`
 }
 
 export function isoOrNull(instant: Instant | null | undefined): string | null {

@@ -1,11 +1,14 @@
 import { issuerKey } from './identifiers.js'
+import { rememberingLast } from './memo.js'
 
 // Near twins are different issuers whose identifiers people take for the same.
 
 const QUALIFIED_INDY = /^did:indy:.+:([1-9A-HJ-NP-Za-km-z]{21,22})$/
 
 /** What an issuer's key shares with those of its near twins. */
-export function nearKey(key: string): string {
+export const nearKey: (key: string) => string = rememberingLast(withoutVariation)
+
+function withoutVariation(key: string): string {
   if (key.startsWith('did:web:')) return key.replace(/^(did:web:[^:%]*[^:%.])\.+(?=$|[:%])/, '$1')
   const [, host, rest = ''] = /^https:\/\/([^/?#]*)(.*)$/.exec(key) ?? []
   if (host === undefined) return QUALIFIED_INDY.exec(key)?.[1] ?? key

@@ -30,6 +30,7 @@ export interface Database {
   ): (asked: unknown[]) => Promise<Row[]>
   among(column: string, values: readonly (string | number)[]): RawBuilder<SqlBool>
   amongPairs(number: string, text: string, pairs: [number, string][]): RawBuilder<SqlBool>
+  /** `db` must be a transaction of `writer`. */
   insertMany<Table extends keyof Tables>(db: Db, table: Table, rows: Tables[Table][]): Promise<void>
   /** Reads these values of `meta`, joined, at less cost than a query that is built each time. */
   prepareMeta(names: string[]): () => Promise<string>

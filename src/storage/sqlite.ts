@@ -18,11 +18,15 @@ class TransactionalDialect extends SqliteDialect {
   }
 }
 
-function kyselyOn(connection: Sqlite.Database): Db {
-  const statements = new LRUCache<string, Sqlite.Statement>({
+function statementsOn(connection: Sqlite.Database): LRUCache<string, Sqlite.Statement> {
+  return new LRUCache<string, Sqlite.Statement>({
     max: 200,
     memoMethod: (text) => connection.prepare(text),
   })
+}
+
+function kyselyOn(connection: Sqlite.Database): Db {
+  const statements = statementsOn(connection)
   const database = { prepare: (text: string) => statements.memo(text), close: () => {} }
   return new Kysely({ dialect: new TransactionalDialect({ database }) })
 }
@@ -82,6 +86,7 @@ export async function openSqlite(
     // A worker does this once it has let other writers in again.
     if (isWorker) writing.pragma('wal_autocheckpoint = 0')
   }
+  const inserts = statementsOn(writing)
   const reading = isFile ? new Sqlite(path, { readonly: true }) : writing
 
   return {
@@ -117,12 +122,15 @@ export async function openSqlite(
     amongPairs: (number, text, pairs) =>
       sql`(${sql.ref(text)}, ${sql.ref(number)}) in
         (select value ->> 1, value ->> 0 from jsonb_each(${JSON.stringify(pairs)}))`,
-    async insertMany(db, table, rows) {
+    // There is one connection that writes, so the caller's transaction is on it.
+    async insertMany(_db, table, rows) {
       const columns = Object.keys(rows[0] ?? {})
       if (columns.length === 0) return
-      const values = columns.map((column) => sql`value ->> ${sql.lit(column)}`)
-      await sql`insert into ${sql.table(table)} (${sql.join(columns.map((name) => sql.ref(name)))})
-        select ${sql.join(values)} from jsonb_each(${JSON.stringify(rows)})`.execute(db)
+      const insert = inserts.memo(
+        `insert into ${table} (${columns.join()}) values (${columns.map(() => '?').join()})`,
+      )
+      for (const row of rows as Record<string, unknown>[])
+        insert.run(columns.map((column) => row[column]))
     },
     async close() {
       // The writer goes last, so that it folds the log into the main file.

@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { EARLIEST, iso, LATEST } from '../../src/rules/instants.js'
 import { stretchAt, stretchNow } from '../../src/rules/timeline.js'
 import { withdrawalsOf } from '../../src/rules/withdrawals.js'
 
@@ -104,4 +105,11 @@ test('a clock that is behind still sees an acknowledged revocation', () => {
     { type: 'revoked', at: 50 },
   ]
   expect(stretchNow({ ...grantWith(changes), changedAt: 50 }, 45).status).toBe('revoked')
+})
+
+test('an instant is written as Date writes it', () => {
+  const property = fc.property(fc.integer({ min: EARLIEST, max: LATEST + 1 }), (instant) => {
+    expect(iso(instant)).toBe(new Date(instant).toISOString())
+  })
+  fc.assert(property, { seed: 3339, numRuns: 2000 })
 })

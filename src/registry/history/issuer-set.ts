@@ -30,7 +30,9 @@ export class IssuerSet {
   }
 
   async load(identifiers: string[]): Promise<void> {
-    const keys = identifiers.flatMap((each) => issuerKeys(each, this.settings.namespace))
+    const keys = [...new Set(identifiers)].flatMap((each) =>
+      issuerKeys(each, this.settings.namespace),
+    )
     const near = keys.map(nearKey).filter((key) => !this.seqsByNearKey.has(key))
     if (near.length === 0) return
     const found = await this.layers.rows(({ db, database: { among } }) => {
@@ -55,7 +57,7 @@ export class IssuerSet {
   }
 
   async loadFormer(identifiers: string[]): Promise<void> {
-    const keys = identifiers
+    const keys = [...new Set(identifiers)]
       .flatMap((each) => issuerKeys(each, this.settings.namespace))
       .filter((key) => !this.former.has(key))
     if (keys.length === 0) return
@@ -67,9 +69,14 @@ export class IssuerSet {
   }
 
   private async near(identifier: string): Promise<Issuer[]> {
-    await this.load([identifier])
-    const seqs = this.seqsByNearKey.get(nearKey(issuerKey(identifier) ?? '')) ?? []
-    return [...seqs].sort((a, b) => a - b).flatMap((seq) => this.bySeq.get(seq) ?? [])
+    const key = nearKey(issuerKey(identifier) ?? '')
+    if (!this.seqsByNearKey.has(key)) await this.load([identifier])
+    const issuers: Issuer[] = []
+    for (const seq of this.seqsByNearKey.get(key) ?? []) {
+      const issuer = this.bySeq.get(seq)
+      if (issuer) issuers.push(issuer)
+    }
+    return issuers.length > 1 ? issuers.sort((a, b) => a.seq - b.seq) : issuers
   }
 
   /** Several only where an earlier release told apart two spellings that are now equal. */
@@ -83,8 +90,15 @@ export class IssuerSet {
     return found.find((each) => each.did === identifier) ?? found[0]
   }
 
+  /** The usual case, which is known with no look-up: one identifier, and no other issuer near it. */
+  private isAlone({ did, aliases, seq }: Issuer): boolean {
+    const near = this.seqsByNearKey.get(nearKey(issuerKey(did) ?? ''))
+    return aliases.length === 0 && near?.size === 1 && near.has(seq)
+  }
+
   /** The issuer, and any other that is the same party under an equal spelling. */
   async equalsOf(issuer: Issuer): Promise<Issuer[]> {
+    if (this.isAlone(issuer)) return [this.bySeq.get(issuer.seq) ?? issuer]
     const equals = new Map([[issuer.seq, issuer]])
     for (const key of keysOf(issuer)) {
       for (const each of await this.allKnownAs(key)) equals.set(each.seq, each)
@@ -104,10 +118,9 @@ export class IssuerSet {
   async formerly(
     identifier: string,
   ): Promise<{ seq: number; owner: Issuer | undefined } | undefined> {
-    await this.loadFormer([identifier])
-    const seq = issuerKeys(identifier, this.settings.namespace)
-      .map((key) => this.former.get(key))
-      .find((each) => each !== undefined)
+    const keys = issuerKeys(identifier, this.settings.namespace)
+    if (!keys.every((key) => this.former.has(key))) await this.loadFormer([identifier])
+    const seq = keys.map((key) => this.former.get(key)).find((each) => each !== undefined)
     return seq === undefined ? undefined : { seq, owner: await this.withSeq(seq) }
   }
 

@@ -28,6 +28,15 @@ const OWNED = [
   ['recognitions', 'seq'],
   ['stretches', 'subject_seq'],
 ] as const
+const UNUSED_INDEXES = [
+  'events_issuer',
+  'events_subject',
+  'issuers_name',
+  'authorizations_ending',
+  'stretches_issuer',
+  'stretches_pending',
+  'deliveries_due',
+]
 const COPIED = ['events', ...DERIVED, 'deliveries'] as const
 
 /** An import, worked out in a scratch database with no lock on the registry. */
@@ -48,6 +57,7 @@ export class Plan {
     const scratch = await openDatabase(TEMPORARY)
     try {
       await sql`begin`.execute(scratch.writer)
+      for (const index of UNUSED_INDEXES) await scratch.writer.schema.dropIndex(index).execute()
       return await inSnapshot(database, async (db) => {
         const [head, namespace] = [await readHead(db), await readNamespace(db)]
         const top = { database: scratch, db: scratch.writer }
