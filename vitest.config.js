@@ -20,11 +20,12 @@ export default defineConfig({
     expect: { requireAssertions: true, poll: { timeout: 30_000 } },
     server: { deps: { external: [/\/dist\/src\//] } },
     projects: [
-      project('node', ['test/**/*.test.js'], { exclude: foldersOf(SUITES) }),
+      project('node', ['test/**/*.test.js'], { exclude: foldersOf([...SUITES, 'long']) }),
+      project('long', ['test/long/*.test.js']),
       project('postgres', ['test/**/*.test.js'], {
         exclude: [
           ...foldersOf([...SUITES.slice(1), ...WITHOUT_A_DATABASE]),
-          'test/**/{dates,releases,staying-up}.test.js',
+          'test/**/{dates,json,disk-space,releases,staying-up}.test.js',
         ],
         globalSetup: 'test/support/postgres.js',
       }),

@@ -2,6 +2,7 @@ import { EventEmitter } from '@credo-ts/core'
 import {
   DidCommConnectionEventTypes,
   type DidCommConnectionStateChangedEvent,
+  DidCommDidExchangeState,
 } from '@credo-ts/didcomm'
 import { Mutex } from 'async-mutex'
 import { LRUCache } from 'lru-cache'
@@ -37,7 +38,7 @@ export class ConnectionLimit {
       .on<DidCommConnectionStateChangedEvent>(
         DidCommConnectionEventTypes.DidCommConnectionStateChanged,
         ({ payload }) => {
-          if (payload.previousState === null)
+          if (payload.connectionRecord.state === DidCommDidExchangeState.RequestReceived)
             this.inTurn(() => this.add(payload.connectionRecord.id))
         },
       )
@@ -88,6 +89,7 @@ export class ConnectionLimit {
     await database.writer
       .insertInto('connection_use')
       .values({ id, is_used: 0, seen_at: clock() })
+      .onConflict((it) => it.doNothing())
       .execute()
     const all = database.reader.selectFrom('connection_use')
     const { count } = await all

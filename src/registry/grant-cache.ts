@@ -58,7 +58,8 @@ export class GrantCache {
     this.version = version
     const namespace = version.split(' ')[1] || undefined
     const keys = questions.map(keyOf)
-    const held = keys.map((key) => this.entries.get(key))
+    // The oldest entry goes first: keeping them in the order of use costs more than it saves.
+    const held = keys.map((key) => this.entries.peek(key))
     if (held.every((each) => each !== undefined)) return { held, namespace }
 
     const missing = new Map<string, Wanted[]>()

@@ -44,8 +44,9 @@ export async function* rowPages<Table extends keyof Tables>(
       select * from ${sql.table(table)} where ${after} order by ${key} limit 500`.execute(db)
     const last = rows.at(-1)
     if (!last) return
-    yield rows
+    // Before the caller has the rows, which it may change.
     after = sql`(${key}) > (${sql.join(columns.map((column) => last[column]))})`
+    yield rows
   }
 }
 

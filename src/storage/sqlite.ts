@@ -27,7 +27,10 @@ function statementsOn(connection: Sqlite.Database): LRUCache<string, Sqlite.Stat
 
 function kyselyOn(connection: Sqlite.Database): Db {
   const statements = statementsOn(connection)
-  const database = { prepare: (text: string) => statements.memo(text), close: () => {} }
+  // On a full disk SQLite rolls back by itself, and a second try would hide that error with its own.
+  const prepare = (text: string): Sqlite.Statement =>
+    statements.memo(text === 'rollback' && !connection.inTransaction ? 'select 1' : text)
+  const database = { prepare, close: () => {} }
   return new Kysely({ dialect: new TransactionalDialect({ database }) })
 }
 

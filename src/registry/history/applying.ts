@@ -35,13 +35,14 @@ function lookOut(
   db: Db,
   { queue, onProgress }: Application,
 ): (fraction: number) => Promise<void> {
-  let lookedAt = performance.now()
+  let lookedAt = -Infinity
   let awaitedSince = Infinity
   return async (fraction) => {
     if (performance.now() - lookedAt < LOOK_EVERY_MS) return
-    database.longWrites.flush()
-    await onProgress(fraction)
+    // The first look comes too soon for there to be much to flush.
+    if (lookedAt > 0) database.longWrites.flush()
     lookedAt = performance.now()
+    await onProgress(fraction)
     if ((await queue.isAwaited()) || (await database.longWrites.isAwaited(db))) {
       awaitedSince = Math.min(awaitedSince, lookedAt)
     }

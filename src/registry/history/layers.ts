@@ -8,16 +8,16 @@ export interface Layer {
 
 /** A set that takes little room, and now and then says that it has a key which it has not. */
 class KeyFilter {
-  private readonly bytes = new Uint8Array(2 ** 24)
+  private readonly bytes = new Uint8Array(2 ** 22)
 
   add(key: string): void {
     const digest = crc32(key)
-    this.bytes[digest >>> 8] = (this.bytes[digest >>> 8] ?? 0) | (1 << (digest & 7))
+    this.bytes[digest >>> 10] = (this.bytes[digest >>> 10] ?? 0) | (1 << (digest & 7))
   }
 
   mayHave(key: string): boolean {
     const digest = crc32(key)
-    return ((this.bytes[digest >>> 8] ?? 0) & (1 << (digest & 7))) !== 0
+    return ((this.bytes[digest >>> 10] ?? 0) & (1 << (digest & 7))) !== 0
   }
 }
 

@@ -1,11 +1,9 @@
-import { sql } from 'kysely'
 import { issuerKeys } from '../../rules/identifiers.js'
 import type { Instant } from '../../rules/instants.js'
 import { nearKey } from '../../rules/near-twins.js'
 import { rowPages } from '../../storage/copy.js'
 import { type Database, type Db, inSnapshot, readMeta, writeMeta } from '../../storage/database.js'
-import { openDatabase } from '../../storage/open.js'
-import { TEMPORARY } from '../../storage/sqlite.js'
+import { openScratch } from '../../storage/scratch.js'
 import { Outbox } from '../outbox.js'
 import { eventFrom, type Head, type RegistryEvent, readHead } from './events.js'
 import { type Layer, Layers } from './layers.js'
@@ -28,15 +26,6 @@ const OWNED = [
   ['recognitions', 'seq'],
   ['stretches', 'subject_seq'],
 ] as const
-const UNUSED_INDEXES = [
-  'events_issuer',
-  'events_subject',
-  'issuers_name',
-  'authorizations_ending',
-  'stretches_issuer',
-  'stretches_pending',
-  'deliveries_due',
-]
 const COPIED = ['events', ...DERIVED, 'deliveries'] as const
 
 /** An import, worked out in a scratch database with no lock on the registry. */
@@ -54,10 +43,8 @@ export class Plan {
     { actor, now }: { actor: string; now: Instant },
     work: (tx: Transaction) => Promise<void>,
   ): Promise<Plan> {
-    const scratch = await openDatabase(TEMPORARY)
+    const scratch = await openScratch()
     try {
-      await sql`begin`.execute(scratch.writer)
-      for (const index of UNUSED_INDEXES) await scratch.writer.schema.dropIndex(index).execute()
       return await inSnapshot(database, async (db) => {
         const [head, namespace] = [await readHead(db), await readNamespace(db)]
         const top = { database: scratch, db: scratch.writer }
