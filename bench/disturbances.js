@@ -105,6 +105,8 @@ export async function measureDisturbances(scale, flags = []) {
   )
   let revoked = 0
   for (const [name, disturb] of Object.entries(disturbances(server, scale))) {
+    // On PostgreSQL, the longest would add little but time.
+    if (flags.length > 0 && name.includes('64 MiB')) continue
     const done = new AbortController()
     const waits = []
     // The pause doubles, since an import that is overtaken starts its writing again.

@@ -13,7 +13,7 @@ import type { JsonObject } from '../rules/json.js'
 import { MAX_FINDINGS, type Question } from '../rules/questions.js'
 import { credentialSpellings, issuerSpellings } from '../rules/spellings.js'
 import { isDefinitionOf, mayBeDefinitionOf } from '../rules/withdrawals.js'
-import type { Database, Db } from '../storage/database.js'
+import { type Database, type Db, withFixedReader } from '../storage/database.js'
 import {
   acapyDefinition,
   dcqlQuery,
@@ -143,5 +143,5 @@ async function restrictionsFor(
 
 export const restrictionsTask: Task<Wanted, Restrictions> = {
   name: 'restrictions',
-  run: restrictionsFor,
+  run: (database, wanted) => withFixedReader(database, (fixed) => restrictionsFor(fixed, wanted)),
 }

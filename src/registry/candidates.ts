@@ -1,4 +1,5 @@
 import type { Candidate } from '../rules/decision.js'
+import { ANONCREDS_NAMES } from '../rules/formats.js'
 import type { Party } from '../rules/identifiers.js'
 import type { Task } from '../rules/model.js'
 import { timelineOf } from '../rules/timeline.js'
@@ -11,7 +12,7 @@ export type Held = Candidate & Party
 /** An issuer's key, and a credential's index key or `ENDING`. */
 export type Wanted = [issuerKey: string, credentialKey: string]
 
-/** Stands for all of an issuer's authorizations that have an end or have ever been withdrawn. No id is empty. */
+/** Stands for an issuer's AnonCreds authorizations that have an end or have ever been withdrawn. No id is empty. */
 export const ENDING = ''
 
 const COLUMNS = ['credential_id', 'schema_id', 'format', 'task', 'changed_at', 'changed_seq', 'did']
@@ -45,7 +46,7 @@ export function candidateReader(database: Database): (wanted: Wanted[]) => Promi
   const select = [
     'a.credential_key = asked.value ->> 2',
     'a.schema_key = asked.value ->> 2',
-    `asked.value ->> 2 = '${ENDING}' and ${mayEnd('a')}`,
+    `asked.value ->> 2 = '${ENDING}' and ${mayEnd('a')} and a.format in ('${ANONCREDS_NAMES.join("', '")}')`,
   ]
   const lookUp = database.prepare<Row>(
     select.map(matching).join(' union all '),

@@ -11,9 +11,13 @@ const MAX_BYTES = 80 * 1024 * 1024
 const [ENTRY_BYTES, GRANT_BYTES] = [150, 500]
 
 export interface Found {
-  /** For each question, the authorizations that can bear on it. */
-  held: Held[][]
+  /** For each question, the authorizations that can bear on it, in lists that questions may share. */
+  held: Held[][][]
   namespace: string | undefined
+}
+
+export function countOf(lists: Held[][]): number {
+  return lists.reduce((sum, list) => sum + list.length, 0)
 }
 
 function wantedFor(
@@ -42,9 +46,9 @@ export class GrantCache {
   private readonly read: ReturnType<typeof candidateReader>
   private readonly readVersion: () => Promise<string>
   private version = ''
-  private readonly entries = new LRUCache<string, Held[]>({
+  private readonly entries = new LRUCache<string, Held[][]>({
     maxSize: MAX_BYTES,
-    sizeCalculation: (held, key) => ENTRY_BYTES + 2 * key.length + GRANT_BYTES * held.length,
+    sizeCalculation: (lists, key) => ENTRY_BYTES + 2 * key.length + GRANT_BYTES * countOf(lists),
   })
 
   constructor(database: Database) {
@@ -69,11 +73,11 @@ export class GrantCache {
     const distinct = new Map([...missing.values()].flat().map((pair) => [pair.join(' '), pair]))
     const lists = await this.read([...distinct.values()])
     const byPair = new Map([...distinct.keys()].map((name, at) => [name, lists[at] ?? []]))
-    const found = new Map<string, Held[]>()
+    const found = new Map<string, Held[][]>()
     for (const [key, pairs] of missing)
       found.set(
         key,
-        pairs.flatMap((pair) => byPair.get(pair.join(' ')) ?? []),
+        pairs.map((pair) => byPair.get(pair.join(' ')) ?? []),
       )
     // Another look-up may have seen a later head meanwhile.
     if (version === this.version) for (const [key, each] of found) this.entries.set(key, each)

@@ -26,7 +26,7 @@ export class Tasks {
 
   constructor(
     private readonly database: Database,
-    private readonly budget?: RateLimit,
+    readonly budget?: RateLimit,
   ) {}
 
   async run<Input, Output, Host extends object>(

@@ -6,7 +6,7 @@ import { formatKey } from '../rules/formats.js'
 import { credentialName, sameCredential, wildcardOf } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
 import { type Finding, MAX_FINDINGS, notFound, type Question } from '../rules/questions.js'
-import type { Database, Db } from '../storage/database.js'
+import { type Database, type Db, withFixedReader } from '../storage/database.js'
 import { findIssuer } from './directory.js'
 import { type Held, heldByEquals, heldFrom, type Selection } from './equal-issuers.js'
 import { readNamespace } from './history/namespace.js'
@@ -194,15 +194,16 @@ export const wildcardsTask: Task<
   Finding[][]
 > = {
   name: 'wildcards',
-  async run(database, { questions, others, now }) {
-    const expansion = new Expansion(
-      database,
-      await readNamespace(database.reader),
-      now,
-      questions.length + others,
-    )
-    const findings: Finding[][] = []
-    for (const question of questions) findings.push(await expansion.expand(question))
-    return findings
-  },
+  run: (live, { questions, others, now }) =>
+    withFixedReader(live, async (database) => {
+      const expansion = new Expansion(
+        database,
+        await readNamespace(database.reader),
+        now,
+        questions.length + others,
+      )
+      const findings: Finding[][] = []
+      for (const question of questions) findings.push(await expansion.expand(question))
+      return findings
+    }),
 }

@@ -24,3 +24,5 @@ export function formatName(text: string): string {
 export function formatKey(name: string): string {
   return KEYS.get(name) ?? name
 }
+
+export const ANONCREDS_NAMES = ['anoncreds', ...OTHER_NAMES.anoncreds]

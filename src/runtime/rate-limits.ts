@@ -27,7 +27,7 @@ export class RateLimit {
 
   /** Like `take`, for many points at once. A refusal costs nothing. */
   async reserve(key: string, points: number): Promise<void> {
-    const used = await this.limiter?.penalty(key, points)
+    const used = await this.limiter?.penalty(key, Math.ceil(points))
     if (!used || used.consumedPoints - points < this.count) return
     await this.charge(key, -points)
     throw this.refusal(used.msBeforeNext)

@@ -21,11 +21,16 @@ const HEAP_MB = 1024
 /** A RegistryError does not survive being cloned, so it travels in parts. */
 type Outcome = { value: unknown } | { refusal: ConstructorParameters<typeof RegistryError> }
 
-function linkOver<Remote extends object>(port: MessagePort, functions: object): Remote {
+function linkOver<Remote extends object>(
+  port: MessagePort,
+  functions: object,
+  onError?: (error: Error) => unknown,
+): Remote {
   return createBirpc<Remote, object>(functions, {
     post: (message) => port.postMessage(message),
     on: (listener) => port.on('message', listener),
     timeout: -1,
+    onFunctionError: (error) => void onError?.(error),
   }) as Remote
 }
 
@@ -54,12 +59,18 @@ export class Threads {
   /** The job can call the functions of `host`, which run on this thread. */
   async run(lane: Lane, job: unknown, host: object): Promise<unknown> {
     const { port1: ours, port2: port } = new MessageChannel()
-    linkOver(ours, host)
+    // A refusal of the host's own comes back as a plain Error.
+    const refusals: RegistryError[] = []
+    linkOver(ours, host, (error) => error instanceof RegistryError && refusals.push(error))
     try {
       const outcome: Outcome = await this.poolOf(lane).run({ job, port }, { transferList: [port] })
       if ('refusal' in outcome) throw new RegistryError(...outcome.refusal)
       return outcome.value
     } catch (error) {
+      const own = refusals.find((each) => each.message === messageOf(error))
+      if (own) throw own
+      if (/^Terminating worker/.test(messageOf(error)))
+        throw new RegistryError('unavailable', 'stopping', 'the registry is stopping')
       if (/^Task queue is at limit/.test(messageOf(error))) {
         const message = 'too much heavy work is waiting; try again'
         throw new RegistryError('unavailable', 'overloaded', message, { retryAfterSeconds: 2 })

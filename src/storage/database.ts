@@ -96,3 +96,11 @@ export async function inSnapshot<Result>(
     await snapshot.release()
   }
 }
+
+/** For a read of many pages, which must not show half of a change. */
+export function withFixedReader<Result>(
+  database: Database,
+  read: (fixed: Database) => Promise<Result>,
+): Promise<Result> {
+  return inSnapshot(database, (reader) => read({ ...database, reader }))
+}

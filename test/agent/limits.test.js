@@ -1,6 +1,6 @@
 import { sql } from 'kysely'
 import { expect, test } from 'vitest'
-import { Peer } from '../support/peer.js'
+import { item, Peer } from '../support/peer.js'
 import { ACME, onPostgres, testRegistry } from '../support/registry.js'
 
 test('past the limit, connections that were never used go first, and then the longest unused', async () => {
@@ -49,4 +49,18 @@ test('/health says when writes fail, and queries go on', async () => {
     503,
     'valid',
   ])
+})
+
+test('a batch whose items each weigh many grants is refused, and one such question is answered', async () => {
+  const registry = await testRegistry()
+  const authorizations = Array.from({ length: 100 }, (_, at) => ({
+    credentialId: `C${at}`,
+    format: 'anoncreds',
+    validUntil: '2098-01-01',
+  }))
+  await registry.must('POST', '/issuers', { did: ACME, name: 'Acme', authorizations })
+  const peer = await Peer.connect(registry.url)
+  const items = Array.from({ length: 300 }, (_, at) => item(ACME, `D${at}`, { 'schema-id': 'C1' }))
+  expect((await peer.ask(items)).description.code).toBe('response-too-large')
+  expect((await peer.ask(items.slice(0, 1))).response[0].status).toBe('2')
 })

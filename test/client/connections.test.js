@@ -103,13 +103,17 @@ describe('the client connects again by itself', () => {
 
   test('when a backup is restored', async () => {
     const [dataDir, backup] = [scratchFolder(), scratchFolder()]
-    const first = await testRegistry({ dataDir })
+    const first = await testRegistry({ dataDir, databaseUrl: undefined })
     await first.add(ACME)
     await stopForRestart(first.services, first.url)
     cpSync(dataDir, backup, { recursive: true })
-    const running = await testRegistry({ dataDir, port: Number(new URL(first.url).port) })
+    const running = await testRegistry({
+      dataDir,
+      databaseUrl: undefined,
+      port: Number(new URL(first.url).port),
+    })
     const client = await clientOf(running)
-    await replace(running, { dataDir: backup })
+    await replace(running, { dataDir: backup, databaseUrl: undefined })
     expect(await statusFrom(client)).toBe('valid')
   })
 })

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { get } from 'node:http'
+import { setTimeout } from 'node:timers/promises'
 import { compactVerify, importJWK } from 'jose'
 import { expect, test } from 'vitest'
 import { jwkOf } from '../../src/network/public-keys.js'
@@ -79,4 +80,20 @@ test('stalled downloads hold up nothing, and a burst of searches is refused by i
   )
   expect([...new Set(replies.map((each) => each.status))].sort()).toEqual([200, 429])
   expect((await registry.must('GET', '/issuers?q=n5999')).items).toHaveLength(1)
+})
+
+test('a wildcard answer never shows half of a change', async () => {
+  const registry = await largeRegistry()
+  const peer = await Peer.connect(registry.url)
+  for (let round = 0; round < 8; round++) {
+    const rows = [round, COUNT - 10 + round].map(
+      (at) => `did:example:n${at},Card${round},jwt,revoked`,
+    )
+    const change = setTimeout(round * 30).then(() =>
+      registry.must('POST', '/import', ['did,credential_id,format,status', ...rows].join('\n')),
+    )
+    const { response } = await peer.ask([item('*', 'Card*')])
+    expect(response.filter((each) => each.status === '5').length % 2).toBe(0)
+    await change
+  }
 })

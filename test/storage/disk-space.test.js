@@ -20,6 +20,8 @@ test('the last of the disk is kept for admins, and /health says so', async () =>
     (await registry.api('POST', '/import', 'did,credential_id,format\ndid:example:b,Email,jwt'))
       .body.code,
   ).toBe('storage-full')
+  const onThread = `did,credential_id,format${'\n'.repeat(20_000)}did:example:b,Email,jwt`
+  expect((await registry.api('POST', '/import', onThread)).body.code).toBe('storage-full')
   await registry.must('POST', `/issuers/${ACME}/revoke`)
   expect([await peer.status(ACME), (await registry.get('/health')).body]).toMatchObject([
     '5',
