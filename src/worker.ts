@@ -12,6 +12,9 @@ const TASKS: Record<Job['name'], () => Promise<Task<never, unknown, never>>> = {
   wildcards: async () => (await import('./registry/wildcards.js')).wildcardsTask,
   search: async () => (await import('./registry/directory.js')).searchTask,
   overview: async () => (await import('./registry/overview.js')).overviewTask,
+  authorizations: async () => (await import('./registry/lists.js')).authorizationsTask,
+  credentials: async () => (await import('./registry/lists.js')).credentialsTask,
+  events: async () => (await import('./registry/audit-log.js')).eventsTask,
 }
 
 export default serveJobs<Job>(async ({ name, location, input }, host) => {

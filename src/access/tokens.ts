@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import { z } from 'zod'
-import { instantField, type PageInput } from '../registry/inputs.js'
+import { endField, nameField, type PageInput } from '../registry/inputs.js'
 import type { Registry } from '../registry/registry.js'
 import { invalidField, RegistryError, unknownSubject } from '../rules/errors.js'
 import { iso, isoOrNull } from '../rules/instants.js'
-import { type Page, pageOf } from '../rules/model.js'
+import { type Counted, pageOf } from '../rules/model.js'
 import { type Admin, ROLES } from '../rules/roles.js'
+import { countOf } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 import { newSecret, type Vault } from '../storage/vault.js'
 
@@ -21,8 +22,8 @@ export const tokenInput = z.strictObject({
       /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,63}$/u,
       'must be 1 to 64 letters, digits, spaces or ._-',
     ),
-  role: z.enum(ROLES),
-  expiresAt: instantField.nullish(),
+  role: nameField(ROLES),
+  expiresAt: endField.nullish(),
 })
 
 export const tokenView = z.object({
@@ -102,14 +103,16 @@ export class Tokens {
     })
   }
 
-  async list({ limit, cursor = 0 }: PageInput): Promise<Page<TokenView>> {
-    const query = this.registry.database.reader.selectFrom('tokens').selectAll().orderBy('seq')
-    const rows = await query
+  async list({ limit, cursor = 0 }: PageInput): Promise<Counted<TokenView>> {
+    const all = this.registry.database.reader.selectFrom('tokens')
+    const rows = await all
+      .selectAll()
       .where('seq', '>', cursor)
+      .orderBy('seq')
       .limit(limit + 1)
       .execute()
     const page = pageOf(rows, limit, (row) => row.seq)
-    return { ...page, items: page.items.map(viewToken) }
+    return { ...page, items: page.items.map(viewToken), total: await countOf(all) }
   }
 
   /** It is a change like any other, so that an import keeps no admin from signing in. */

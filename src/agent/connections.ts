@@ -4,8 +4,8 @@ import { z } from 'zod'
 import type { PageInput } from '../registry/inputs.js'
 import { unknownSubject } from '../rules/errors.js'
 import type { Instant } from '../rules/instants.js'
-import { type Page, pageOf } from '../rules/model.js'
-import type { Database } from '../storage/database.js'
+import { type Counted, pageOf } from '../rules/model.js'
+import { countOf, type Database } from '../storage/database.js'
 import type { RunningAgent } from './agent.js'
 
 const HANDSHAKE_LIFETIME_MS = 60 * 60_000
@@ -33,12 +33,13 @@ export class Connections {
     private readonly invalidate: (id: string) => Promise<void>,
   ) {}
 
-  async list({ limit, cursor: offset = 0 }: PageInput): Promise<Page<ConnectionView>> {
+  async list({ limit, cursor: offset = 0 }: PageInput): Promise<Counted<ConnectionView>> {
     const found = await this.agent.didcomm.connections.findAllByQuery(
       {},
       { limit: limit + 1, offset },
     )
-    return pageOf(found.map(viewConnection), limit, () => offset + limit)
+    const total = await countOf(this.database.reader.selectFrom('connection_use'))
+    return { ...pageOf(found.map(viewConnection), limit, () => offset + limit), total }
   }
 
   async get(id: string): Promise<DidCommConnectionRecord> {

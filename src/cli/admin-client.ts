@@ -64,6 +64,26 @@ export class AdminClient {
     return schema.parse(await (await this.fetch(path)).json())
   }
 
+  /** Every page of a list. */
+  async all<Item extends z.ZodType>(
+    path: string,
+    filter: Parameters<typeof queryString>[0],
+    item: Item,
+  ): Promise<z.output<Item>[]> {
+    const schema = z.object({ items: z.array(item), nextCursor: z.string().nullable() })
+    const items: z.output<Item>[] = []
+    let cursor: string | null = null
+    do {
+      const page: z.output<typeof schema> = await this.get(
+        path + queryString({ ...filter, limit: '1000', cursor }),
+        schema,
+      )
+      items.push(...page.items)
+      cursor = page.nextCursor
+    } while (cursor !== null)
+    return items
+  }
+
   async post<Schema extends z.ZodType>(
     path: string,
     body: object,
@@ -78,9 +98,22 @@ export class AdminClient {
   }
 }
 
-export function queryString(values: Record<string, string | boolean | null | undefined>): string {
+export function queryString(
+  values: Record<string, string | string[] | boolean | null | undefined>,
+): string {
   const given = Object.entries(values).flatMap(([name, value]) =>
-    value ? [[name, String(value)]] : [],
+    [value || []].flat().map((each) => [name, String(each)]),
   )
   return `?${new URLSearchParams(given)}`
+}
+
+/** Adds a group of commands that call the admin API, and returns the function that defines one. */
+export function commandGroup(
+  program: Command,
+  name: string,
+  about: string,
+): (signature: string, description: string) => Command {
+  const group = program.command(name).description(about)
+  return (signature, description) =>
+    withAdminFlags(group.command(signature).description(description)).option('--json', 'print JSON')
 }

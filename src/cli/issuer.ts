@@ -10,7 +10,8 @@ import { quote, RegistryError } from '../rules/errors.js'
 import { formatKey, formatName } from '../rules/formats.js'
 import { credentialName } from '../rules/identifiers.js'
 import { isWithdrawn } from '../rules/withdrawals.js'
-import { AdminClient, queryString, withAdminFlags } from './admin-client.js'
+import { taskMeant } from '../rules/words.js'
+import { AdminClient, commandGroup } from './admin-client.js'
 import { badSetting } from './settings.js'
 import { say, sayJson, sayTable, warn } from './terminal.js'
 
@@ -93,7 +94,7 @@ function chosen(
   const [only, other] = held.filter(
     (each) =>
       each.id === (id ?? each.id) &&
-      each.task === (task ?? each.task) &&
+      each.task === (task === undefined ? each.task : taskMeant(task)) &&
       formatKey(each.format) === formatKey(formatName(format ?? each.format)) &&
       (!credential || credentialName(each.credentialId)?.key === key),
   )
@@ -125,7 +126,10 @@ function changeCommands(define: (signature: string, description: string) => Comm
     ['void', 'remove an issuer, or one authorization, that was entered in error'],
   ] as const
   for (const [verb, description] of changes) {
-    const command = define(`${verb} <did>`, description)
+    const command = define(
+      `${verb} ${verb === 'revoke' || verb === 'terminate' ? '<did...>' : '<did>'}`,
+      description,
+    )
       .option('--credential <id>', 'choose the authorization by its credential', once)
       .option('--format <name>', 'and by its format', once)
       .option('--task <task>', 'and by its task', once)
@@ -146,12 +150,27 @@ function changeCommands(define: (signature: string, description: string) => Comm
     else if (verb !== 'void')
       command.option('--effective-at <time>', 'past or future; default: now')
 
-    command.action(async (did: string, flags: Flags) => {
-      const admin = new AdminClient(command)
+    command.action(async (given: string | string[], flags: Flags) => {
+      const [admin, dids] = [new AdminClient(command), [given].flat()]
+      const [did = ''] = dids
       const { reason, effectiveAt, validUntil } = flags
-      const body = { reason, effectiveAt, validUntil: validUntil === 'never' ? null : validUntil }
+      const body = { reason, effectiveAt, validUntil }
       const show = (): Promise<IssuerView> => admin.get(pathOf(did), issuerView)
       const choosesOne = (flags.credential ?? flags.id ?? flags.format ?? flags.task) !== undefined
+      if (dids.length > 1) {
+        if (choosesOne)
+          throw badSetting(
+            `several issuers are withdrawn as a whole; for some of their grants, use "authorization ${verb}"`,
+          )
+        const { items } = await admin.post(
+          `/issuers/${verb}`,
+          { ...body, dids },
+          z.object({ items: z.array(issuerView) }),
+        )
+        if (flags.json) return sayJson(items)
+        for (const issuer of items) sayIssuer(issuer, flags)
+        return
+      }
       const isWhole =
         !choosesOne &&
         verb !== 'renew' &&
@@ -170,16 +189,8 @@ function changeCommands(define: (signature: string, description: string) => Comm
 }
 
 async function list(flags: Flags, command: Command): Promise<void> {
-  const admin = new AdminClient(command)
-  const pageSchema = z.object({ items: z.array(issuerView), nextCursor: z.string().nullable() })
-  const issuers: IssuerView[] = []
-  let cursor: string | null = null
-  do {
-    const query = queryString({ q: flags.search, status: flags.status, limit: '1000', cursor })
-    const page: z.output<typeof pageSchema> = await admin.get(`/issuers${query}`, pageSchema)
-    issuers.push(...page.items)
-    cursor = page.nextCursor
-  } while (cursor !== null)
+  const filter = { q: flags.search, status: flags.status }
+  const issuers = await new AdminClient(command).all('/issuers', filter, issuerView)
   if (flags.json) return sayJson(issuers)
   if (issuers.length === 0) return say('No issuers.')
   const statuses = (issuer: IssuerView): string =>
@@ -191,9 +202,7 @@ async function list(flags: Flags, command: Command): Promise<void> {
 }
 
 export function issuerCommands(program: Command): void {
-  const group = program.command('issuer').description('manage issuers in a running registry')
-  const define = (signature: string, description: string): Command =>
-    withAdminFlags(group.command(signature).description(description)).option('--json', 'print JSON')
+  const define = commandGroup(program, 'issuer', 'manage issuers in a running registry')
 
   withGrantFlags(
     define('add <did>', 'add an issuer, with an authorization if --credential is given'),

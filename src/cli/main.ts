@@ -4,6 +4,7 @@ import { messageOf } from '../rules/errors.js'
 import { isObject } from '../rules/json.js'
 import { VERSION } from '../runtime/package-files.js'
 import { auditCommands } from './audit.js'
+import { authorizationCommands } from './authorization.js'
 import { emailCommands } from './email.js'
 import { issuerCommands } from './issuer.js'
 import { queryCommands } from './query.js'
@@ -29,6 +30,7 @@ const program = new Command('trust-registry')
 
 serveCommand(program)
 issuerCommands(program)
+authorizationCommands(program)
 queryCommands(program)
 transferCommands(program)
 auditCommands(program)

@@ -2,28 +2,26 @@ import { writeFileSync } from 'node:fs'
 import type { Command } from 'commander'
 import { z } from 'zod'
 import { connect } from '../client/index.js'
-import { instantField } from '../registry/inputs.js'
+import { instantField, taskField } from '../registry/inputs.js'
 import { isObject, parseJson } from '../rules/json.js'
-import { TASKS } from '../rules/model.js'
 import { hasWildcard } from '../rules/questions.js'
 import { readJson, readText } from '../storage/text-files.js'
 import type { TrustAnswer } from '../trust-input/answer.js'
 import type { QueryOptions, TrustQuestion } from '../trust-input/question.js'
 import { verifyReceipt } from '../trust-input/receipt.js'
-import { badSetting, parseFlags, wholeNumber } from './settings.js'
+import { badSetting, parseFlags, repeated, wholeNumber } from './settings.js'
 import { say, sayJson, sayTable } from './terminal.js'
 
 const questionFlags = z.object({
   issuer: z.array(z.string()),
   credential: z.array(z.string()),
   format: z.string().optional(),
-  task: z.enum(TASKS).optional(),
+  task: taskField.optional(),
   asOf: instantField.optional(),
   json: z.boolean().optional(),
 })
 
 function withQuestionFlags(command: Command): Command {
-  const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value]
   return command
     .requiredOption('--issuer <did>', 'repeat with --credential to ask several things', repeated)
     .requiredOption(

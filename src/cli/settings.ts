@@ -172,3 +172,8 @@ export function processSettings(command: Command): ProcessSettings {
     clock: Date.now,
   }
 }
+
+/** Collects a flag that may be given several times. */
+export function repeated(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value]
+}

@@ -7,9 +7,11 @@ import { pipeline } from 'node:stream/promises'
 import type { Command } from 'commander'
 import { z } from 'zod'
 import { RegistryError } from '../rules/errors.js'
-import { type ImportReport, importReport, MAX_IMPORT_BYTES, note } from '../transfer/listing.js'
+import { note } from '../transfer/notes.js'
+import { MAX_IMPORT_BYTES } from '../transfer/options.js'
+import { type ImportReport, importReport } from '../transfer/report.js'
 import { AdminClient, queryString, refusalFrom, withAdminFlags } from './admin-client.js'
-import { badSetting } from './settings.js'
+import { badSetting, repeated } from './settings.js'
 import { progressBar, say, sayJson, sayTable, warn } from './terminal.js'
 
 const progressLine = z.object({
@@ -19,11 +21,13 @@ const progressLine = z.object({
 })
 
 type ImportFlags = Partial<
-  Record<'credential' | 'format' | 'role' | 'dateOrder' | 'encoding' | 'ignore', string>
-> & {
-  dryRun?: boolean
-  json?: boolean
-}
+  Record<
+    'credential' | 'format' | 'role' | 'dateOrder' | 'encoding' | 'sheet' | 'path' | 'reason',
+    string
+  > &
+    Record<'map' | 'ignore', string[]> &
+    Record<'dryRun' | 'strict' | 'json', boolean>
+>
 
 async function* chunksOf({ body }: Response): AsyncGenerator<Uint8Array> {
   const reader = body?.getReader()
@@ -61,8 +65,12 @@ async function importCommand(path: string, flags: ImportFlags, command: Command)
     )
   }
   const body = new Uint8Array(await (path === '-' ? buffer(process.stdin) : readFile(path)))
-  const { dryRun, credential: credentialId, format, role, dateOrder, encoding, ignore } = flags
-  const query = queryString({ dryRun, credentialId, format, role, dateOrder, encoding, ignore })
+  const { credential: credentialId, dryRun, strict, reason, format, role, dateOrder } = flags
+  const { map, ignore, sheet, encoding } = flags
+  const query = queryString({
+    ...{ dryRun, strict, reason, credentialId, format, role, dateOrder },
+    ...{ map, ignore, sheet, path: flags.path, encoding },
+  })
   const response = await admin.fetch(`/import${query}`, {
     method: 'POST',
     headers: { accept: 'application/x-ndjson' },
@@ -78,8 +86,10 @@ async function importCommand(path: string, flags: ImportFlags, command: Command)
     }
     bar.end()
     if (report) return flags.json ? sayJson(report) : sayReport(report)
-    if (problem && problem.errors.length > 1)
+    if (problem && problem.errors.length > 1) {
       for (const { message } of problem.errors) warn(message)
+      throw refusalFrom({ ...problem, detail: undefined }, 'nothing was imported')
+    }
     throw refusalFrom(problem, 'the import failed')
   }
   const message = 'the connection ended before the result came; run the import again, which is safe'
@@ -92,8 +102,8 @@ async function exportCommand(
   command: Command,
 ): Promise<void> {
   const as =
-    flags.as ?? (path === undefined ? 'json' : /\.(csv|json)$/.exec(path.toLowerCase())?.[1])
-  if (!as) throw badSetting('end the file name in .csv or .json, or give --as')
+    flags.as ?? (path === undefined ? 'json' : /\.(csv|xlsx|json)$/.exec(path.toLowerCase())?.[1])
+  if (!as) throw badSetting('end the file name in .csv, .xlsx or .json, or give --as')
   const chunks = chunksOf(await new AdminClient(command).fetch(`/export${queryString({ as })}`))
   if (path === undefined) return pipeline(chunks, process.stdout, { end: false })
   const partial = `${path}.partial`
@@ -112,11 +122,20 @@ export function transferCommands(program: Command): void {
       .description('import a list, all or nothing; - reads standard input'),
   )
     .option('--dry-run', 'show the changes, and make none')
+    .option('--strict', 'refuse any column or member that is neither read nor left out')
+    .option('--reason <text>', 'kept with each change')
     .option('--credential <id>', 'for a list that names no credential')
     .option('--format <name>', 'for a file that names no format')
-    .option('--role <name>', 'the RFC 0430 role that may issue (default: issuer)')
+    .option('--role <name>', 'the role that may issue (default: issuer)')
     .option('--date-order <order>', 'dmy or mdy, for dates such as 03/04/2027')
-    .option('--ignore <names>', 'columns or fields to leave out, separated by commas')
+    .option(
+      '--map <heading=column>',
+      "what a column stands for, as in 'Statut=status'; may be repeated",
+      repeated,
+    )
+    .option('--ignore <names>', 'columns or members to leave out, separated by commas', repeated)
+    .option('--sheet <name>', "a workbook's sheet or a Markdown table, by name or number")
+    .option('--path <path>', 'where the list is in JSON or YAML, as in data.issuers')
     .option('--encoding <name>', 'for text that is neither Unicode nor Windows-1252')
     .option('--json', 'print JSON')
     .action(importCommand)
@@ -125,7 +144,7 @@ export function transferCommands(program: Command): void {
   )
     .option(
       '--as <kind>',
-      'csv for the authorizations, json for the whole history (default: by the file name)',
+      'csv or xlsx for the authorizations, json for the whole history (default: by the file name)',
     )
     .action(exportCommand)
 }

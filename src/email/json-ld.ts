@@ -9,7 +9,7 @@ import {
 } from '@credo-ts/core'
 import { DidCommDocumentService } from '@credo-ts/didcomm'
 import { z } from 'zod'
-import { instantField } from '../registry/inputs.js'
+import { exactInstantField } from '../registry/inputs.js'
 import { iso } from '../rules/instants.js'
 import type { JsonObject } from '../rules/json.js'
 import type { EmailClaim, EmailFormat } from './format.js'
@@ -31,8 +31,8 @@ const credential = z.strictObject({
   '@context': z.unknown().refine((context) => isDeepStrictEqual(context, CONTEXT)),
   type: z.tuple([z.literal('VerifiableCredential'), z.literal(TYPE)]),
   issuer: z.string(),
-  issuanceDate: instantField,
-  expirationDate: instantField,
+  issuanceDate: exactInstantField,
+  expirationDate: exactInstantField,
   credentialSubject: z.strictObject({ id: z.string(), email: z.string() }),
   proof,
 })

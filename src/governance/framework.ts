@@ -1,7 +1,8 @@
 import { join } from 'node:path'
 import { z } from 'zod'
-import { line } from '../registry/inputs.js'
+import { formatField, line } from '../registry/inputs.js'
 import { messageOf, parseFields, RegistryError } from '../rules/errors.js'
+import { credentialName } from '../rules/identifiers.js'
 import { readJson, readText } from '../storage/text-files.js'
 
 const term = z.object({ name: line(100), uri: line(2048), description: line(500).optional() })
@@ -48,17 +49,32 @@ const template = z
     }
   })
 
+/** The format of each of `schemas`, which is offered in forms and not published. */
+const formats = z.object({
+  schemas: z.array(z.object({ format: formatField.optional() })).default([]),
+})
+
 export interface Framework {
   template: z.output<typeof template>
   /** `framework.md`: the rules for people, in Markdown. */
   text: string
+  credentials: { credentialId: string; name: string; format: string | undefined }[]
 }
 
 export function loadFramework(folder: string): Framework {
   try {
-    const parsed = parseFields(template, readJson(join(folder, 'framework.json')), 'framework.json')
+    const file = readJson(join(folder, 'framework.json'))
+    const [parsed, { schemas }] = [
+      parseFields(template, file, 'framework.json'),
+      parseFields(formats, file),
+    ]
     return {
       template: parsed,
+      credentials: parsed.schemas.map(({ id, name }, at) => ({
+        credentialId: id,
+        name,
+        format: schemas[at]?.format ?? (credentialName(id)?.indy && 'anoncreds'),
+      })),
       text: readText(join(folder, 'framework.md')).replace(/\r\n?/g, '\n'),
     }
   } catch (cause) {

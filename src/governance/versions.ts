@@ -14,7 +14,7 @@ export function digestsOf({ framework, did, publicUrl }: Publisher, content: str
   return {
     terms: digest(terms, framework.text),
     links: digest(did, publicUrl, logo),
-    whole: digest(framework, did, publicUrl, content),
+    whole: digest({ template: framework.template, text: framework.text }, did, publicUrl, content),
   }
 }
 

@@ -6,7 +6,7 @@ import { isObject } from '../rules/json.js'
 import type { Log } from '../runtime/log.js'
 import { type Database, isDiskFull, isReachable, isTimeout } from '../storage/database.js'
 import { storageFull } from '../storage/disk-space.js'
-import { ImportRefusal, note } from '../transfer/listing.js'
+import { ImportRefusal, note } from '../transfer/notes.js'
 
 export const problemSchema = z.object({
   type: z.string(),

@@ -103,10 +103,12 @@ export function rawBodyOf({ body }: FastifyRequest): Buffer {
   return Buffer.isBuffer(body) ? body : Buffer.alloc(0)
 }
 
-/** `?q=` is as good as no `q`. A bare `?dryRun` is kept: dropping it would make a real change. */
+/** `?q=` is as good as no `q`. A bare `?dryRun` or `?strict` is kept: without it, more would be done. */
 function withoutBlanks(query: unknown): unknown {
   const entries = Object.entries(query ?? {})
-  return Object.fromEntries(entries.filter(([name, value]) => value !== '' || name === 'dryRun'))
+  return Object.fromEntries(
+    entries.filter(([name, value]) => value !== '' || name === 'dryRun' || name === 'strict'),
+  )
 }
 
 function takeJson(app: App): void {

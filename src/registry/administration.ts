@@ -1,5 +1,6 @@
 import type { Issuer, Subject, Warning } from '../rules/model.js'
 import type { Admin } from '../rules/roles.js'
+import type { Changed } from './bulk.js'
 import * as changes from './changes.js'
 import type { Transaction } from './history/transaction.js'
 import type {
@@ -21,11 +22,11 @@ import {
 } from './views.js'
 import * as withdrawing from './withdrawing.js'
 
-export const WITHDRAWALS = { revoke: 'revoked', terminate: 'terminated' } as const
-export type StatusVerb = keyof typeof WITHDRAWALS | 'reinstate'
+export type StatusVerb = keyof typeof withdrawing.WITHDRAWALS | 'reinstate'
 
 type GrantView = AuthorizationView | RecognitionView
 type Kind = Subject['kind']
+type Many<View> = { items: View[]; warnings?: Warning[] | undefined }
 
 export function changeGrant(
   tx: Transaction,
@@ -35,7 +36,7 @@ export function changeGrant(
 ): Promise<Subject> {
   return verb === 'reinstate'
     ? withdrawing.reinstate(tx, subject, input)
-    : withdrawing.withdraw(tx, subject, WITHDRAWALS[verb], input)
+    : withdrawing.withdraw(tx, subject, withdrawing.WITHDRAWALS[verb], input)
 }
 
 export function changeIssuer(
@@ -46,7 +47,7 @@ export function changeIssuer(
 ): Promise<void> {
   return verb === 'reinstate'
     ? withdrawing.reinstateIssuer(tx, issuer, input)
-    : withdrawing.withdrawIssuer(tx, issuer, WITHDRAWALS[verb], input)
+    : withdrawing.withdrawIssuer(tx, issuer, withdrawing.WITHDRAWALS[verb], input)
 }
 
 /** One admin's changes, each a transaction, with the reply that the API gives. */
@@ -97,6 +98,21 @@ export class Administration {
       const subject = await tx.subject('authorization', id)
       await withdrawing.voidGrant(tx, this.admin, subject, reason)
       return viewVoided(subject, tx.now)
+    })
+  }
+
+  changeMany(work: Work<Changed[]>): Promise<Many<GrantView>> {
+    return this.run<Many<GrantView>>(async (tx) => ({
+      items: (await work(tx)).map(({ after }) => viewSubject(after, tx.now)),
+    }))
+  }
+
+  changeIssuers(dids: string[], work: Work<void>): Promise<Many<IssuerView>> {
+    return this.run<Many<IssuerView>>(async (tx) => {
+      await work(tx)
+      const items: IssuerView[] = []
+      for (const did of new Set(dids)) items.push(await this.viewOf(tx, await tx.issuer(did)))
+      return { items }
     })
   }
 

@@ -6,8 +6,8 @@ import { verifyCompact } from '../network/signatures.js'
 import { RegistryError, unknownSubject } from '../rules/errors.js'
 import { issuerKey } from '../rules/identifiers.js'
 import { iso, isoOrNull } from '../rules/instants.js'
-import { type Page, pageOf } from '../rules/model.js'
-import { type Db, readMeta, writeMeta } from '../storage/database.js'
+import { type Counted, pageOf } from '../rules/model.js'
+import { countOf, type Db, readMeta, writeMeta } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 import type { Vault } from '../storage/vault.js'
 import { newSecret } from '../storage/vault.js'
@@ -17,7 +17,7 @@ import {
   credentialFields,
   didField,
   emailField,
-  instantField,
+  endField,
   issuerFields,
   type PageInput,
   reasonField,
@@ -38,7 +38,7 @@ export const applicationInput = z.object({
 })
 export const approvalInput = z.strictObject({
   reason: reasonField.nullish(),
-  validUntil: instantField.nullish(),
+  validUntil: endField.nullish(),
 })
 export type Approval = z.output<typeof approvalInput>
 export const rejectionInput = z.strictObject({ reason: reasonField })
@@ -120,9 +120,8 @@ export class Applications {
     )
   }
 
-  async countWaiting(): Promise<number> {
-    const query = this.db.selectFrom('applications').select('seq').where('state', '=', 'waiting')
-    return (await query.execute()).length
+  countWaiting(): Promise<number> {
+    return countOf(this.db.selectFrom('applications').where('state', '=', 'waiting'))
   }
 
   /** Returns the secret of the applicant's link. */
@@ -179,16 +178,18 @@ export class Applications {
 
   async list(
     filter: PageInput & { state?: Application['state'] | undefined },
-  ): Promise<Page<Application>> {
+  ): Promise<Counted<Application>> {
     const { state, limit, cursor = Number.MAX_SAFE_INTEGER } = filter
-    let query = this.db.selectFrom('applications').selectAll().where('seq', '<', cursor)
-    if (state) query = query.where('state', '=', state)
-    const rows = await query
+    let all = this.db.selectFrom('applications')
+    if (state) all = all.where('state', '=', state)
+    const rows = await all
+      .selectAll()
+      .where('seq', '<', cursor)
       .orderBy('seq', 'desc')
       .limit(limit + 1)
       .execute()
     const page = pageOf(rows, limit, (row) => row.seq)
-    return { ...page, items: page.items.map(applicationFrom) }
+    return { ...page, items: page.items.map(applicationFrom), total: await countOf(all) }
   }
 
   /** `check` sees what the approval does, and may throw to call it off. */

@@ -32,6 +32,13 @@ type Row = [
   withdrawals: Withdrawal[],
 ]
 
+const NONE: readonly never[] = []
+
+/** These are cached. An array that has grown by `push` has room for 16 more, and a copy has not. */
+function compact<Item>(items: Item[]): readonly Item[] {
+  return items.length === 0 ? NONE : items.slice()
+}
+
 function matching(condition: string): string {
   const qualified = (column: string): string =>
     `${column === 'did' || column === 'aliases' ? 'i' : 'a'}.${column}`
@@ -42,7 +49,9 @@ function matching(condition: string): string {
 }
 
 /** Reads the authorizations that can bear on each pair, in one statement and so in one view. */
-export function candidateReader(database: Database): (wanted: Wanted[]) => Promise<Held[][]> {
+export function candidateReader(
+  database: Database,
+): (wanted: Wanted[]) => Promise<(readonly Held[])[]> {
   const select = [
     'a.credential_key = asked.value ->> 2',
     'a.schema_key = asked.value ->> 2',
@@ -78,12 +87,12 @@ export function candidateReader(database: Database): (wanted: Wanted[]) => Promi
         changedAt,
         changedSeq,
         did,
-        aliases,
+        aliases: compact(aliases),
         changes,
-        withdrawals,
-        timeline: timelineOf({ changes, withdrawals }),
+        withdrawals: compact(withdrawals),
+        timeline: compact(timelineOf({ changes, withdrawals })),
       })
     }
-    return held
+    return held.map(compact)
   }
 }

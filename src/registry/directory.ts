@@ -1,29 +1,26 @@
 import { setImmediate } from 'node:timers/promises'
-import { type RawBuilder, sql } from 'kysely'
+import { type RawBuilder, type SelectQueryBuilder, sql } from 'kysely'
 import { unknownIssuer, unknownSubject } from '../rules/errors.js'
 import { issuerKeys } from '../rules/identifiers.js'
 import type { Clock, Instant } from '../rules/instants.js'
 import {
   type Authorization,
+  type Counted,
   type Issuer,
   type Page,
   pageOf,
   type Recognition,
 } from '../rules/model.js'
 import type { Status } from '../rules/timeline.js'
-import type { Database, Db } from '../storage/database.js'
-import { eventFrom, type RegistryEvent } from './history/events.js'
+import { folded } from '../rules/words.js'
+import { countOf, type Database, type Db } from '../storage/database.js'
+import type { Tables } from '../storage/tables.js'
+import { readHead } from './history/events.js'
 import { IssuerSet } from './history/issuer-set.js'
 import { Layers } from './history/layers.js'
 import { readNamespace } from './history/namespace.js'
 import type { PageInput } from './inputs.js'
-import {
-  authorizationFrom,
-  issuerFrom,
-  recognitionFrom,
-  searchForm,
-  selectAuthorizations,
-} from './rows.js'
+import { authorizationFrom, issuerFrom, recognitionFrom, selectAuthorizations } from './rows.js'
 import type { Task } from './tasks.js'
 
 export interface Entry extends Issuer {
@@ -31,8 +28,25 @@ export interface Entry extends Issuer {
 }
 
 export interface IssuerFilter extends PageInput {
+  /** Part of a name, DID or alias. */
   q?: string | undefined
+  /** `q` may also be part of a credential that it holds. */
+  inCredentials?: boolean
+  /** Its own, or any one authorization's. */
   status?: Status | undefined
+  sort?: 'name' | 'name-reversed' | 'newest' | undefined
+}
+
+/** SQL for a column that holds `text`, whose wildcards are no wildcards. */
+export function holding(column: RawBuilder<unknown>, text: string): RawBuilder<boolean> {
+  return sql`${column} like ${`%${text.replace(/[!%_]/g, '!$&')}%`} escape '!'`
+}
+
+/** SQLite lowers only ASCII letters, so the text is tried as it was typed too. */
+export function credentialHolding(text: string): RawBuilder<boolean> {
+  const key = sql`lower(credential_key)`
+  const asTyped = text.replace(/[A-Z]/g, (letter) => letter.toLowerCase())
+  return sql`(${holding(key, text.toLowerCase())} or ${holding(key, asTyped)})`
 }
 
 export async function findIssuer(
@@ -71,6 +85,8 @@ export async function recognitionsOf(
 /** Reads the registry for lists and pages. */
 export class Directory {
   private readonly db: Db
+  /** The number of issuers, which every visit to the first page would count again. */
+  private all: { hash: string; total: number } | undefined
 
   constructor(
     private readonly database: Database,
@@ -109,20 +125,20 @@ export class Directory {
     return authorizationFrom(row)
   }
 
-  /** By name. `q` is part of a name, DID or alias; `status` is its own or any one authorization's. */
-  async entries({ q, status, limit, cursor }: IssuerFilter): Promise<Page<Entry>> {
-    let query = this.db.selectFrom('issuers').selectAll()
-    if (cursor !== undefined) {
-      query = query.where(
-        sql<boolean>`(sort_name, seq) > (select sort_name, seq from issuers where seq = ${cursor})`,
-      )
-    }
+  private async matching({
+    q,
+    inCredentials,
+    status,
+  }: IssuerFilter): Promise<{ query: SelectQueryBuilder<Tables, 'issuers', object> }> {
+    let query = this.db.selectFrom('issuers')
     if (q) {
-      const pattern = `%${searchForm(q).replace(/[!%_]/g, '!$&')}%`
-      const spelled = (await this.findIssuer(q))?.seq ?? 0
-      query = query.where(
-        sql<boolean>`(search_text like ${pattern} escape '!' or seq = ${spelled})`,
-      )
+      const ways = [
+        holding(sql`search_text`, folded(q)),
+        sql`seq = ${(await this.findIssuer(q))?.seq ?? 0}`,
+      ]
+      if (inCredentials)
+        ways.push(sql`seq in (select issuer_seq from authorizations where ${credentialHolding(q)})`)
+      query = query.where(sql<boolean>`(${sql.join(ways, sql` or `)})`)
     }
     if (status) {
       const now = this.clock()
@@ -133,13 +149,31 @@ export class Directory {
         sql<boolean>`(${has('issuer_seq')} or (changes <> '[]' and ${has('subject_seq')}))`,
       )
     }
-    const rows = await query
-      .orderBy('sort_name')
-      .orderBy('seq')
-      .limit(limit + 1)
-      .execute()
+    return { query }
+  }
+
+  async entries(filter: IssuerFilter): Promise<Page<Entry>> {
+    const { sort = 'name', limit, cursor } = filter
+    const columns = sort === 'newest' ? (['seq'] as const) : (['sort_name', 'seq'] as const)
+    let query = (await this.matching(filter)).query.selectAll()
+    if (cursor !== undefined) {
+      const [key, beyond] = [sql.raw(columns.join(', ')), sql.raw(sort === 'name' ? '>' : '<')]
+      query = query.where(
+        sql<boolean>`(${key}) ${beyond} (select ${key} from issuers where seq = ${cursor})`,
+      )
+    }
+    for (const column of columns) query = query.orderBy(column, sort === 'name' ? 'asc' : 'desc')
+    const rows = await query.limit(limit + 1).execute()
     const page = pageOf(rows.map(issuerFrom), limit, (issuer) => issuer.seq)
     return { ...page, items: await this.withAuthorizations(this.db, page.items) }
+  }
+
+  async countedEntries(filter: IssuerFilter): Promise<Counted<Entry>> {
+    const count = async (): Promise<number> => countOf((await this.matching(filter)).query)
+    if (filter.q || filter.status) return { ...(await this.entries(filter)), total: await count() }
+    const { hash } = await readHead(this.db)
+    if (this.all?.hash !== hash) this.all = { hash, total: await count() }
+    return { total: this.all.total, ...(await this.entries(filter)) }
   }
 
   /** Every entry of a snapshot, oldest first, in pages small enough to let queries through. */
@@ -189,35 +223,32 @@ export class Directory {
     return recognitionsOf(this.db, entityId, await this.namespace())
   }
 
-  async recognitions({ limit, cursor = 0 }: PageInput): Promise<Page<Recognition>> {
-    const query = this.db.selectFrom('recognitions').selectAll().where('seq', '>', cursor)
-    const rows = await query
+  async recognitions({ limit, cursor = 0 }: PageInput): Promise<Counted<Recognition>> {
+    const all = this.db.selectFrom('recognitions')
+    const rows = await all
+      .selectAll()
+      .where('seq', '>', cursor)
       .orderBy('seq')
       .limit(limit + 1)
       .execute()
-    return pageOf(rows.map(recognitionFrom), limit, (each) => each.seq)
+    return {
+      ...pageOf(rows.map(recognitionFrom), limit, (each) => each.seq),
+      total: await countOf(all),
+    }
   }
 
-  async events(
-    filter: PageInput & { issuer?: string | undefined; order: 'asc' | 'desc' },
-  ): Promise<Page<RegistryEvent>> {
-    const { issuer, order, limit, cursor } = filter
-    let query = this.db.selectFrom('events').selectAll()
-    if (issuer !== undefined) {
-      // One entered in error is no longer listed, but its events are kept.
-      query = query.where('issuer', '=', (await this.findIssuer(issuer))?.did ?? issuer)
-      if (!(await query.limit(1).executeTakeFirst())) throw unknownIssuer(issuer)
-    }
-    if (cursor !== undefined) query = query.where('seq', order === 'asc' ? '>' : '<', cursor)
-    const rows = await query
-      .orderBy('seq', order)
-      .limit(limit + 1)
-      .execute()
-    return pageOf(rows.map(eventFrom), limit, (event) => event.seq)
+  async recognition(id: string): Promise<Recognition> {
+    const row = await this.db
+      .selectFrom('recognitions')
+      .selectAll()
+      .where('id', '=', id)
+      .executeTakeFirst()
+    if (!row) throw unknownSubject('recognition', id)
+    return recognitionFrom(row)
   }
 }
 
-export const searchTask: Task<IssuerFilter & { now: Instant }, Page<Entry>> = {
+export const searchTask: Task<IssuerFilter & { now: Instant }, Counted<Entry>> = {
   name: 'search',
-  run: (database, filter) => new Directory(database, () => filter.now).entries(filter),
+  run: (database, filter) => new Directory(database, () => filter.now).countedEntries(filter),
 }

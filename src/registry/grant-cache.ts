@@ -10,13 +10,15 @@ const MAX_BYTES = 80 * 1024 * 1024
 /** Roughly, what an entry takes beside its key, and what each grant in it does. */
 const [ENTRY_BYTES, GRANT_BYTES] = [150, 500]
 
+type Lists = (readonly Held[])[]
+
 export interface Found {
   /** For each question, the authorizations that can bear on it, in lists that questions may share. */
-  held: Held[][][]
+  held: Lists[]
   namespace: string | undefined
 }
 
-export function countOf(lists: Held[][]): number {
+export function countOf(lists: Lists): number {
   return lists.reduce((sum, list) => sum + list.length, 0)
 }
 
@@ -46,7 +48,7 @@ export class GrantCache {
   private readonly read: ReturnType<typeof candidateReader>
   private readonly readVersion: () => Promise<string>
   private version = ''
-  private readonly entries = new LRUCache<string, Held[][]>({
+  private readonly entries = new LRUCache<string, Lists>({
     maxSize: MAX_BYTES,
     sizeCalculation: (lists, key) => ENTRY_BYTES + 2 * key.length + GRANT_BYTES * countOf(lists),
   })
@@ -73,7 +75,7 @@ export class GrantCache {
     const distinct = new Map([...missing.values()].flat().map((pair) => [pair.join(' '), pair]))
     const lists = await this.read([...distinct.values()])
     const byPair = new Map([...distinct.keys()].map((name, at) => [name, lists[at] ?? []]))
-    const found = new Map<string, Held[][]>()
+    const found = new Map<string, Lists>()
     for (const [key, pairs] of missing)
       found.set(
         key,

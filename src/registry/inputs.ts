@@ -1,8 +1,11 @@
 import { z } from 'zod'
+import { DateComplaint, isNever, isPlaceholder, readDate } from '../rules/dates.js'
 import { formatName } from '../rules/formats.js'
 import { credentialName, issuerKey, MAX_IDENTIFIER_LENGTH } from '../rules/identifiers.js'
-import { parseDateOrInstant } from '../rules/instants.js'
+import { type Instant, parseDateOrInstant } from '../rules/instants.js'
 import { TASKS } from '../rules/model.js'
+import { STATUSES } from '../rules/timeline.js'
+import { statusMeant, taskMeant } from '../rules/words.js'
 
 function text(maximum: number): z.ZodString {
   return z
@@ -44,15 +47,49 @@ export const formatField = z
     'must be anoncreds, json-ld, jwt or another short name',
   )
 
-export const instantField = z
-  .string()
-  .transform((value, context) => {
-    const instant = parseDateOrInstant(value.trim())
-    if (instant !== undefined) return instant
-    context.addIssue('must be a date (2027-04-03) or a time with a zone (2027-04-03T09:30:00Z)')
+/** For what programs wrote, such as an event or a credential. */
+export const exactInstantField = z.string().transform((value, context) => {
+  const instant = parseDateOrInstant(value.trim())
+  if (instant !== undefined) return instant
+  context.addIssue('must be a date (2027-04-03) or a time with a zone (2027-04-03T09:30:00Z)')
+  return z.NEVER
+})
+
+function instantIn(value: string, context: z.RefinementCtx): Instant {
+  try {
+    return readDate(value.trim())
+  } catch (error) {
+    if (!(error instanceof DateComplaint)) throw error
+    context.addIssue(error.message)
     return z.NEVER
-  })
-  .describe('An RFC 3339 time, or a date, meaning midnight UTC at its start')
+  }
+}
+
+const AS_PEOPLE_WRITE = 'An RFC 3339 time, or a date as an import takes it. No zone means UTC'
+
+export const instantField = z.string().transform(instantIn).describe(AS_PEOPLE_WRITE)
+
+export const endField = z
+  .string()
+  .transform((value, context) =>
+    isNever(value.trim()) || isPlaceholder(value.trim()) ? null : instantIn(value, context),
+  )
+  .describe(`${AS_PEOPLE_WRITE}; "never" means no end`)
+
+/** One of these names, in any letter case or in the words that `meant` knows. */
+export function nameField<const Name extends string>(
+  names: readonly Name[],
+  meant: (text: string) => string | undefined = () => undefined,
+): z.ZodType<Name> {
+  const nameIn = (text: string): string => meant(text) ?? text.toLowerCase()
+  return z.preprocess(
+    (value) => (typeof value === 'string' ? nameIn(value.trim()) : value),
+    z.enum(names),
+  )
+}
+
+export const taskField = nameField(TASKS, taskMeant)
+export const statusField = nameField(STATUSES, statusMeant)
 
 export const webUrlField = line(MAX_IDENTIFIER_LENGTH).refine(
   (value) => /^https?:\/\/\S+$/i.test(value) && URL.canParse(value),
@@ -73,7 +110,7 @@ export const issuerFields = {
 
 const termFields = {
   validFrom: instantField.nullish(),
-  validUntil: instantField.nullish(),
+  validUntil: endField.nullish(),
   reason: reasonField.nullish(),
 }
 
@@ -81,7 +118,7 @@ export const credentialFields = {
   credentialId: credentialField,
   format: formatField,
   schemaId: credentialField.nullish(),
-  task: z.enum(TASKS).default('issuance'),
+  task: taskField.default('issuance'),
 }
 
 export const grantInput = z.strictObject({ ...credentialFields, ...termFields })
@@ -113,7 +150,7 @@ export const changeInput = z.strictObject({
 export const voidInput = z.strictObject({ reason: reasonField })
 
 export const renewalInput = z.strictObject({
-  validUntil: instantField.nullable().describe('The new end, or null for none'),
+  validUntil: endField.nullable().describe('The new end, or null for none'),
   reason: reasonField.nullish(),
 })
 

@@ -1,6 +1,6 @@
 import { Mutex } from 'async-mutex'
 import type { Clock } from '../rules/instants.js'
-import type { Page } from '../rules/model.js'
+import type { Counted } from '../rules/model.js'
 import type { Log } from '../runtime/log.js'
 import type { RateLimit } from '../runtime/rate-limits.js'
 import { type Database, isDiskFull } from '../storage/database.js'
@@ -60,8 +60,8 @@ export class Registry {
   }
 
   /** A filter may have to go through every issuer, which an anonymous `client` pays for. */
-  search(filter: IssuerFilter, client?: string): Promise<Page<Entry>> {
-    if (!filter.q && !filter.status) return this.directory.entries(filter)
+  search(filter: IssuerFilter, client?: string): Promise<Counted<Entry>> {
+    if (!filter.q && !filter.status) return this.directory.countedEntries(filter)
     return this.tasks.read(searchTask, { ...filter, now: this.clock() }, client)
   }
 

@@ -6,6 +6,7 @@ import type { Authorization, Issuer, Recognition, Subject } from '../rules/model
 import { nearKey } from '../rules/near-twins.js'
 import { presentOf, timelineOf } from '../rules/timeline.js'
 import { type Withdrawal, withdrawalsOf } from '../rules/withdrawals.js'
+import { folded } from '../rules/words.js'
 import type { Db } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 
@@ -22,11 +23,6 @@ export function credentialIndexKey(credentialId: string): string {
   return indexKey(credentialName(credentialId)?.key ?? '')
 }
 
-/** Case and accents do not count when people search. */
-export function searchForm(text: string): string {
-  return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()
-}
-
 export function issuerRow(issuer: Issuer): Tables['issuers'] {
   const { seq, did, name, website, email, aliases } = issuer
   return {
@@ -36,8 +32,8 @@ export function issuerRow(issuer: Issuer): Tables['issuers'] {
     website,
     email,
     aliases: JSON.stringify(aliases),
-    search_text: searchForm([name, did, ...aliases].join('\n')),
-    sort_name: searchForm(name).slice(0, 200).toWellFormed(),
+    search_text: folded([name, did, ...aliases].join('\n')),
+    sort_name: folded(name).slice(0, 200).toWellFormed(),
     changes: JSON.stringify(issuer.changes),
     changed_at: issuer.changedAt,
     voided: JSON.stringify(issuer.voided),

@@ -9,7 +9,17 @@ const FEW_EVENTS = 2000
 const DEPOSIT_MS = 250
 
 export interface Job {
-  name: 'import' | 'export' | 'draft' | 'restrictions' | 'wildcards' | 'search' | 'overview'
+  name:
+    | 'import'
+    | 'export'
+    | 'draft'
+    | 'restrictions'
+    | 'wildcards'
+    | 'search'
+    | 'overview'
+    | 'authorizations'
+    | 'credentials'
+    | 'events'
   location: string
   input: unknown
 }

@@ -92,7 +92,7 @@ function viewStanding(subject: Subject, now: Instant): z.output<typeof standingV
   }
 }
 
-function viewAuthorization(authorization: Authorization, now: Instant): AuthorizationView {
+export function viewAuthorization(authorization: Authorization, now: Instant): AuthorizationView {
   const { issuerDid: issuer, credentialId, schemaId, format, task } = authorization
   return { ...viewStanding(authorization, now), issuer, credentialId, schemaId, format, task }
 }

@@ -22,6 +22,8 @@ import type { ChangeInput } from './inputs.js'
 
 // Revoking, terminating, reinstating and voiding.
 
+export const WITHDRAWALS = { revoke: 'revoked', terminate: 'terminated' } as const
+
 type Verb = Withdrawn | 'reinstated'
 
 /** Appends the event, and then one for each other authorization that it reaches, for the audit list. */

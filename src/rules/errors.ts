@@ -61,9 +61,12 @@ export function messageOf(error: unknown): string {
   }
 }
 
-/** Quotes a stranger's text for a message: short, and with control characters escaped. */
+/** Quotes a stranger's text for a message: short, and with invisible characters escaped. */
 export function quote(text: string): string {
-  return JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}…` : text)
+  return JSON.stringify(text.length > 120 ? `${text.slice(0, 120)}…` : text).replace(
+    /[\p{Cf}\u00a0]/gu,
+    (char) => `\\u${char.codePointAt(0)?.toString(16).padStart(4, '0')}`,
+  )
 }
 
 function complaintOf(issue: z.core.$ZodRawIssue): string | undefined {

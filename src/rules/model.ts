@@ -67,6 +67,11 @@ export interface Page<Item> {
   nextCursor: string | null
 }
 
+export interface Counted<Item> extends Page<Item> {
+  /** Of all pages. */
+  total: number
+}
+
 /** Makes a page from up to `limit + 1` rows: the extra one shows that more follow. */
 export function pageOf<Row>(rows: Row[], limit: number, cursorOf: (row: Row) => number): Page<Row> {
   const items = rows.slice(0, limit)

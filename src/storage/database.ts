@@ -1,4 +1,4 @@
-import type { Kysely, RawBuilder, SqlBool } from 'kysely'
+import { type Kysely, type RawBuilder, type SelectQueryBuilder, type SqlBool, sql } from 'kysely'
 import { messageOf } from '../rules/errors.js'
 import type { Tables } from './tables.js'
 
@@ -103,4 +103,12 @@ export function withFixedReader<Result>(
   read: (fixed: Database) => Promise<Result>,
 ): Promise<Result> {
   return inSnapshot(database, (reader) => read({ ...database, reader }))
+}
+
+/** How many rows a query would give. It must have selected nothing yet. */
+export async function countOf<Schema, Table extends keyof Schema>(
+  query: SelectQueryBuilder<Schema, Table, object>,
+): Promise<number> {
+  const row = await query.select(sql<number>`count(*)`.as('count')).executeTakeFirst()
+  return row && 'count' in row ? Number(row.count) : 0
 }

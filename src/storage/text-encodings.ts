@@ -12,7 +12,10 @@ const MARKS = [
 
 const BINARY = [
   ['504b0304', 'an Excel workbook or a zip archive; save it as CSV'],
-  ['d0cf11e0', 'an old Excel workbook; save it as CSV'],
+  [
+    'd0cf11e0',
+    'an Excel workbook of the old kind, or one with a password; save it as .xlsx or CSV, without one',
+  ],
   ['25504446', 'a PDF; export the list as CSV'],
   ['1f8b', 'compressed with gzip; unpack it first'],
 ] as const

@@ -12,9 +12,12 @@ import { presentOf, type Tracked, termOf, timelineOf } from '../rules/timeline.j
 import { covers, isWithdrawn } from '../rules/withdrawals.js'
 import { rowPages } from '../storage/copy.js'
 import { type Database, type Db, inSnapshot } from '../storage/database.js'
-import { guardFormula } from './columns.js'
+import { guardFormula } from './formulas.js'
 import { EXPORT_FORMAT } from './history.js'
 import { type Cells, COLUMNS } from './listing.js'
+
+export const EXPORT_KINDS = ['csv', 'xlsx', 'json'] as const
+export type ExportKind = (typeof EXPORT_KINDS)[number]
 
 /** A small export fits in this whole, so its reader cannot keep a database connection busy. */
 const BUFFERED_BYTES = 4 * 1024 * 1024
@@ -66,20 +69,46 @@ function cellsOf(entry: Entry, now: Instant): Cells[] {
   }))
 }
 
-async function* csv(database: Database, db: Db, now: Instant): AsyncGenerator<string> {
+/** The header, and then the authorizations a page at a time. */
+async function* table(database: Database, db: Db, now: Instant): AsyncGenerator<string[][]> {
   const aliased = db.selectFrom('issuers').select('seq').where('aliases', '<>', '[]').limit(1)
   const columns = (await aliased.executeTakeFirst()) ? COLUMNS : COLUMNS.slice(0, -1)
-  // Without the mark Excel reads another encoding. Where it splits at semicolons, quotes keep it
-  // from finding a formula after one.
-  const options = { record_delimiter: 'windows', quoted_match: ';' } as const
-  yield stringify([columns], { ...options, bom: true })
+  yield [[...columns]]
   for await (const entries of new Directory(database, () => now).entryPages(db)) {
     const rows = entries.flatMap((entry) => cellsOf(entry, now))
+    yield rows.map((cells) => columns.map((column) => cells[column] ?? ''))
+  }
+}
+
+async function* csv(pages: AsyncIterable<string[][]>): AsyncGenerator<string> {
+  // Without the mark Excel reads another encoding. Where it splits at semicolons, quotes keep it
+  // from finding a formula after one.
+  yield '\ufeff'
+  for await (const rows of pages) {
     yield stringify(
-      rows.map((cells) => columns.map((column) => guardFormula(cells[column] ?? ''))),
-      options,
+      rows.map((cells) => cells.map(guardFormula)),
+      { record_delimiter: 'windows', quoted_match: ';' },
     )
   }
+}
+
+/** A workbook takes `_x0041_` for an escape, unless its first character is escaped in turn. */
+function asText(cell: string): string | null {
+  return cell.replace(/_(?=x[\da-f]{4}_)/gi, '_x005F_') || null
+}
+
+/** Every cell is text, so none is run as a formula, and no identifier becomes a number. */
+async function* workbook(pages: AsyncGenerator<string[][]>): AsyncGenerator<Uint8Array> {
+  const { writeXlsxStream } = await import('hucre/xlsx')
+  const [headings = []]: string[][] = (await pages.next()).value
+  async function* rows(): AsyncGenerator<(string | null)[]> {
+    for await (const page of pages) yield* page.map((cells) => cells.map(asText))
+  }
+  const columns = headings.map((header) => ({
+    header,
+    width: /format|task|status$/.test(header) ? 12 : 30,
+  }))
+  yield* writeXlsxStream(rows(), { name: 'Authorizations', columns, freezePane: { rows: 1 } })
 }
 
 async function* json(db: Db, signer: Signer, now: Instant): AsyncGenerator<string> {
@@ -94,13 +123,13 @@ async function* json(db: Db, signer: Signer, now: Instant): AsyncGenerator<strin
 }
 
 interface Input extends Omit<Signer, 'sign'> {
-  as: 'csv' | 'json'
+  as: ExportKind
   now: Instant
 }
 
 interface Host {
   sign(data: Uint8Array): Promise<Uint8Array>
-  write(text: string): Promise<void>
+  write(piece: string | Uint8Array): Promise<void>
 }
 
 export const exportTask: Task<Input, void, Host> = {
@@ -108,12 +137,15 @@ export const exportTask: Task<Input, void, Host> = {
   run: (database, { as, now, did, kid }, host) =>
     inSnapshot(database, async (db) => {
       const signer: Signer = { did, kid, sign: (data) => host.sign(data) }
-      for await (const text of as === 'csv' ? csv(database, db, now) : json(db, signer, now))
-        await host.write(text)
+      const pieces =
+        as === 'json'
+          ? json(db, signer, now)
+          : (as === 'csv' ? csv : workbook)(table(database, db, now))
+      for await (const piece of pieces) await host.write(piece)
     }),
 }
 
-/** The registry at one instant: its authorizations as CSV, or its whole history as JSON. */
+/** The registry at one instant: its authorizations as a table, or its whole history as JSON. */
 export function exportRegistry(
   { tasks, clock }: Registry,
   signer: Signer,
@@ -124,8 +156,8 @@ export function exportRegistry(
   output.on('close', () => gone.abort())
   const host: Host = {
     sign: (data) => signer.sign(Buffer.from(data)),
-    async write(text) {
-      if (output.write(text)) return
+    async write(piece) {
+      if (output.write(piece)) return
       const stalled = setTimeout(
         () => output.destroy(new Error('the download has stalled')),
         STALL_MS,

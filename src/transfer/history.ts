@@ -17,7 +17,7 @@ import { parseFields, RegistryError } from '../rules/errors.js'
 import { iso, parseInstant } from '../rules/instants.js'
 import { isObject } from '../rules/json.js'
 import { ForeignHistory } from './foreign-history.js'
-import { type Notes, refusal } from './listing.js'
+import { type Notes, refusal } from './notes.js'
 
 export const EXPORT_FORMAT = 'trust-input-registry/history'
 const CHUNK = 300
@@ -149,7 +149,7 @@ export async function restoreHistory(
   if (isEmpty) return keepNamespace(tx, configured, notes)
   if (tx.head.seq === before.seq) return
   const data = { registry: head.registry, firstSeq: before.seq + 1, lastSeq: tx.head.seq }
-  await tx.record({ type: 'history.imported', data })
+  await tx.record({ type: 'history.imported', reason: tx.importReason, data })
 }
 
 /** The operator's setting holds, whatever the restored history last recorded. */

@@ -2,9 +2,7 @@ import { setImmediate, setTimeout } from 'node:timers/promises'
 import { type DidDocument, resolveDid } from '../network/did-documents.js'
 import type { Send } from '../network/outbound.js'
 import { applyPlan, type WriterQueue } from '../registry/history/applying.js'
-import { Overruled } from '../registry/history/guard.js'
 import { Plan } from '../registry/history/plan.js'
-import type { Transaction } from '../registry/history/transaction.js'
 import type { Registry } from '../registry/registry.js'
 import type { Task } from '../registry/tasks.js'
 import { RegistryError } from '../rules/errors.js'
@@ -12,22 +10,13 @@ import type { Instant } from '../rules/instants.js'
 import type { Admin } from '../rules/roles.js'
 import type { Database } from '../storage/database.js'
 import { restoreHistory } from './history.js'
-import {
-  type ImportOptions,
-  ImportRefusal,
-  type ImportReport,
-  type Listing,
-  MAX_CHANGES_SHOWN,
-  type Note,
-  Notes,
-  type Source,
-} from './listing.js'
-import { Merge } from './merge.js'
-import { type ParsedRow, parseRow } from './parsed-row.js'
-import { readFile } from './read-file.js'
+import { mergeListings } from './merge-listings.js'
+import { ImportRefusal, type Note, Notes } from './notes.js'
+import type { ImportOptions } from './options.js'
+import { isZip, readFile } from './read-file.js'
+import { type ImportReport, MAX_CHANGES_SHOWN, type Outline } from './report.js'
+import { type Reading, Unread } from './unread.js'
 
-/** Rows that are looked up, and then written, together. */
-const CHUNK = 200
 /** Up to this size, a file takes less time than starting a thread does. */
 const SMALL_BYTES = 16 * 1024
 /** Of the progress reported; the rest is writing. */
@@ -53,68 +42,26 @@ interface Host extends WriterQueue {
   progress(fraction: number): Promise<void>
 }
 
-async function mergeListings(
-  tx: Transaction,
-  source: Source,
-  options: ImportOptions,
-  notes: Notes,
-  afterChunk: (done: number) => Promise<void>,
-): Promise<void> {
-  const merge = new Merge(tx, notes)
-  const report = (error: unknown, listing: Listing): void => {
-    if (!(error instanceof RegistryError) || error instanceof ImportRefusal) throw error
-    if (error instanceof Overruled)
-      return notes.warn(`${listing.place} is not imported: ${error.message}`, listing)
-    notes.error(
-      error.code === 'bad-row' ? error.message : `${listing.place}: ${error.message}`,
-      listing,
-    )
+/** A refusal, with how far the file was understood. */
+export class RefusedFile extends ImportRefusal {
+  constructor(
+    errors: Note[],
+    readonly outline: Outline,
+  ) {
+    super(errors)
   }
-  let rows: ParsedRow[] = []
-  let done = 0
-  const applyRows = async (): Promise<void> => {
-    await tx.preload(
-      rows.map(({ issuer: { did, aliases = [] }, grant }) => ({
-        issuer: did,
-        subject: null,
-        data: {
-          aliases,
-          credentialId: grant?.credentialId ?? null,
-          schemaId: grant?.schemaId ?? null,
-        },
-      })),
-    )
-    for (const row of rows) {
-      await merge.apply(row).catch((error) => report(error, row.listing))
-      notes.adopt(tx.guard.warnings, row.listing)
-    }
-    rows = []
-    await afterChunk(done)
-  }
-  for await (const listing of source.listings) {
-    try {
-      rows.push(parseRow(listing, options))
-    } catch (error) {
-      report(error, listing)
-    }
-    if (++done % CHUNK === 0) await applyRows()
-  }
-  await applyRows()
-  if (done === 0) notes.warn('the file lists no issuer')
 }
 
-async function planImport(
+async function planReading(
   database: Database,
   { bytes, admin, options }: Input,
   host: Host,
+  reading: Reading,
 ): Promise<[Plan, ImportReport]> {
-  const notes = new Notes()
+  const { notes, outline } = reading
   const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
-  const source = await readFile(
-    file,
-    { admin, options, resolve: (did) => host.resolve(did) },
-    notes,
-  )
+  const source = await readFile(file, reading, { admin, resolve: (did) => host.resolve(did) })
+  if (!('events' in source)) outline.kind = source.kind
   const report: ImportReport = {
     dryRun: options.dryRun,
     kind: 'events' in source ? 'history' : source.kind,
@@ -122,12 +69,15 @@ async function planImport(
     changeCount: 0,
     counts: {},
     changes: [],
-    warnings: notes.warnings,
+    outcomes: [],
+    outline,
+    warnings: [],
   }
   const counts = new Map<string, number>()
   let percent = 0
 
   const plan = await Plan.of(database, { actor: admin.name, now: await host.now() }, async (tx) => {
+    tx.importReason = options.reason
     tx.onAppend = ({ type, issuer, effectiveAt, data }) => {
       counts.set(type, (counts.get(type) ?? 0) + 1)
       if (++report.changeCount <= MAX_CHANGES_SHOWN)
@@ -147,11 +97,31 @@ async function planImport(
       await setImmediate()
     }
     if ('events' in source) await restoreHistory(tx, source, notes, afterChunk)
-    else await mergeListings(tx, source, options, notes, afterChunk)
-    const errors = notes.errors.sort((a, b) => (a.row ?? 0) - (b.row ?? 0))
-    if (errors.length > 0) throw new ImportRefusal(errors)
+    else report.outcomes = await mergeListings(tx, source, reading, afterChunk)
+    if (notes.errors.length > 0) throw new ImportRefusal([])
   })
-  return [plan, { ...report, counts: Object.fromEntries(counts) }]
+  return [plan, { ...report, counts: Object.fromEntries(counts), warnings: notes.warnings }]
+}
+
+async function planImport(
+  database: Database,
+  input: Input,
+  host: Host,
+): Promise<[Plan, ImportReport]> {
+  const { options } = input
+  const [notes, outline] = [new Notes(), { columns: [], others: [] }]
+  try {
+    return await planReading(database, input, host, {
+      options,
+      notes,
+      outline,
+      unread: new Unread(options, outline),
+    })
+  } catch (error) {
+    throw error instanceof ImportRefusal
+      ? new RefusedFile([...notes.errors, ...error.errors], outline)
+      : error
+  }
 }
 
 /** Plans the import, and writes it once no change overtakes it. */
@@ -184,11 +154,11 @@ async function runImport(database: Database, input: Input, host: Host): Promise<
   throw new RegistryError('unavailable', 'import-overtaken', message, { retryAfterSeconds: 60 })
 }
 
-export const importTask: Task<Input, ImportReport | { errors: Note[] }, Host> = {
+export const importTask: Task<Input, ImportReport | { errors: Note[]; outline: Outline }, Host> = {
   name: 'import',
   run: (database, input, host) =>
     runImport(database, input, host).catch((error: unknown) => {
-      if (error instanceof ImportRefusal) return { errors: error.errors }
+      if (error instanceof RefusedFile) return { errors: error.errors, outline: error.outline }
       throw error
     }),
 }
@@ -196,7 +166,7 @@ export const importTask: Task<Input, ImportReport | { errors: Note[] }, Host> = 
 /** Imports all of a file or nothing. A dry run does the same planning, and takes no lock. */
 export async function importFile(bytes: Buffer, job: ImportJob): Promise<ImportReport> {
   const { registry, send, admin, options } = job
-  const isLight = bytes.length <= SMALL_BYTES
+  const isLight = bytes.length <= SMALL_BYTES && !isZip(bytes)
   let reached = 0
   const host: Host = {
     ...registry.placeInQueue(!isLight),
@@ -213,7 +183,7 @@ export async function importFile(bytes: Buffer, job: ImportJob): Promise<ImportR
       { bytes, admin, options },
       { lane: 'imports', host, isLight },
     )
-    if ('errors' in outcome) throw new ImportRefusal(outcome.errors)
+    if ('errors' in outcome) throw new RefusedFile(outcome.errors, outcome.outline)
     await host.progress(1)
     return outcome
   } finally {

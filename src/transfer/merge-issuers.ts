@@ -1,11 +1,11 @@
 import { addIssuer, updateIssuer } from '../registry/changes.js'
-import { IMPORTED } from '../registry/history/event-data.js'
+import { IMPORTED, isImported } from '../registry/history/event-data.js'
 import { Overruled } from '../registry/history/guard.js'
 import type { Transaction } from '../registry/history/transaction.js'
 import type { IssuerPatch } from '../registry/inputs.js'
 import { isKnownAs } from '../rules/identifiers.js'
 import type { Issuer } from '../rules/model.js'
-import type { Notes } from './listing.js'
+import type { Notes } from './notes.js'
 import type { ParsedRow } from './parsed-row.js'
 
 export const DETAILS = ['name', 'website', 'email'] as const
@@ -94,9 +94,10 @@ export class IssuerMerge {
       .where('seq', '>=', seq)
       .orderBy('seq')
       .execute()
-    const values = events.map((event) => JSON.parse(event.data)[field])
-    return events.some(
-      ({ reason }, at) => reason !== IMPORTED && values[at - 1] === value && values[at] !== value,
+    const parsed = events.map(({ reason, data }) => ({ reason, data: JSON.parse(data) }))
+    return parsed.some(
+      (event, at) =>
+        !isImported(event) && parsed[at - 1]?.data[field] === value && event.data[field] !== value,
     )
   }
 }

@@ -18,27 +18,34 @@ import {
   type Withdrawn,
 } from '../rules/withdrawals.js'
 import { standingCells } from './export.js'
-import type { Column, Listing, Notes } from './listing.js'
+import type { Column, Listing } from './listing.js'
 import { IssuerMerge } from './merge-issuers.js'
-import { cellError, type ParsedRow } from './parsed-row.js'
+import type { Notes } from './notes.js'
+import { flag } from './options.js'
+import { CellError, type ParsedRow } from './parsed-row.js'
 
 type Grant = NonNullable<ParsedRow['grant']>
 
-/** A grant's dates, checked against its status. */
+/** A grant's end, checked against its status. It is Infinity if the row says that there is none. */
 function termOf(grant: Grant, listing: Listing, now: Instant): Instant | undefined {
   const { status, statusDate, validFrom } = grant
-  const until = grant.validUntil ?? (status === 'expired' ? statusDate : undefined) ?? undefined
+  const stated = grant.validUntil === null ? Infinity : grant.validUntil
+  const until = stated ?? (status === 'expired' ? statusDate : undefined)
   if (status === 'expired' && (until ?? Infinity) > now) {
-    throw cellError(listing, 'status', 'needs a valid_until or status_date that has passed')
+    throw new CellError(
+      listing,
+      'status',
+      'needs a valid_until or status_date that has passed; to renew it, empty the status',
+    )
   }
   if (status === 'valid' && (statusDate ?? now) > Math.max(now, validFrom ?? now)) {
-    throw cellError(listing, 'status_date', 'lies ahead; put a later start in valid_from')
+    throw new CellError(listing, 'status_date', 'lies ahead; put a later start in valid_from')
   }
   if (status === 'not-found' && validFrom === undefined) {
-    throw cellError(listing, 'status', 'means not yet begun, and needs a valid_from')
+    throw new CellError(listing, 'status', 'means not yet begun, and needs a valid_from')
   }
   if (typeof validFrom === 'number' && (until ?? Infinity) < validFrom) {
-    throw cellError(listing, 'valid_until', 'is before valid_from')
+    throw new CellError(listing, 'valid_until', 'is before valid_from')
   }
   return until
 }
@@ -58,7 +65,8 @@ export class Merge {
 
   /** Throws `Overruled` for a row that is to be skipped. */
   async apply(row: ParsedRow): Promise<void> {
-    const { listing, grant } = row
+    const { listing } = row
+    const grant = row.grant?.status === 'expired' ? await this.asEdited(row, row.grant) : row.grant
     const until = grant && termOf(grant, listing, this.tx.now)
     const status = isWithdrawn(grant?.status) ? grant.status : undefined
     if (grant && status) await this.refuseNearMiss(row, grant)
@@ -67,6 +75,7 @@ export class Merge {
       return this.notes.warn(`${listing.place} lists an issuer and grants it nothing`, listing)
     }
     const held = await this.existing(issuer, grant)
+    if (!held) this.checkIsOne(grant, listing, until)
     if (held && grant.schemaId && grant.schemaId !== held.schemaId) {
       this.notes.warn(
         `schema_id in ${listing.place} is not imported: a grant's schema is fixed`,
@@ -79,6 +88,38 @@ export class Merge {
     if (status) await this.withdraw(subject, status, grant.statusDate, listing)
   }
 
+  /** The issuer and the authorization that a row is about, as they stand. */
+  async recordOf({ issuer: { did }, grant }: ParsedRow): Promise<[Issuer?, Authorization?]> {
+    const issuer = await this.tx.issuers.find(did)
+    return [issuer, issuer && grant && (await this.existing(issuer, grant))]
+  }
+
+  /** In our own export with a later end typed in, `expired` and its date are merely left over. */
+  private async asEdited(row: ParsedRow, grant: Grant): Promise<Grant> {
+    const { validUntil, statusDate } = grant
+    if (validUntil === undefined || (validUntil ?? Infinity) <= this.tx.now) return grant
+    const [, held] = await this.recordOf(row)
+    const isLeftOver =
+      held &&
+      timelineOf(held).some(
+        ({ status, date }) => status === 'expired' && date === statusDate && date <= this.tx.now,
+      )
+    return isLeftOver ? { ...grant, status: undefined, statusDate: undefined } : grant
+  }
+
+  /** `A, B` may be one name. If it is two, a row that ends them would leave both as they are. */
+  private checkIsOne(
+    { credentialId, status }: Grant,
+    listing: Listing,
+    until: Instant | undefined,
+  ): void {
+    if (!/[,;|]/.test(credentialId) || credentialName(credentialId)?.indy) return
+    const advice = `if it is several, give each a row, or read the column as several (${flag('map', `${listing.headings?.credential_id ?? 'HEADING'}=credentials`)})`
+    const error = new CellError(listing, 'credential_id', `is read as one credential; ${advice}`)
+    if (isWithdrawn(status) || (until ?? Infinity) <= this.tx.now) throw error
+    this.notes.warn(error.message, listing, error.kind)
+  }
+
   /** A withdrawal that was meant for a listed issuer must not pass as one of somebody else. */
   private async refuseNearMiss(
     { issuer: { did }, listing }: ParsedRow,
@@ -87,7 +128,7 @@ export class Merge {
     const [twin] = await this.tx.issuers.nearTwinsOf(did)
     const known = twin && (await this.tx.issuers.find(did))
     if (!twin || (known && (await this.existing(known, grant)))) return
-    throw cellError(
+    throw new CellError(
       listing,
       'did',
       `is nearly the same as ${quote(twin.did)}, which this row would not withdraw; spell it as it is listed`,
@@ -128,7 +169,10 @@ export class Merge {
       until ?? Infinity,
       (withdraws ? grant.statusDate : undefined) ?? Infinity,
     )
-    const subject = await record(grant.validFrom ?? ended, until).catch((error: unknown) => {
+    const subject = await record(
+      grant.validFrom ?? ended,
+      until === Infinity ? undefined : until,
+    ).catch((error: unknown) => {
       // Its withdrawal may cover other grants, so that is kept even where its term cannot be.
       if (withdraws && error instanceof Overruled) return record(ended, ended)
       throw error
@@ -206,7 +250,9 @@ export class Merge {
       return subject
     }
     const exported = standingCells(subject, now)
-    const stated = [validFrom, until].map((at) => (typeof at === 'number' ? iso(at) : ''))
+    const stated = [validFrom, until].map((at) =>
+      typeof at === 'number' && at < Infinity ? iso(at) : '',
+    )
     if (isDeepStrictEqual(stated, [exported.valid_from, exported.valid_until])) return subject
 
     const terms = termsOf(subject.changes)
@@ -218,7 +264,7 @@ export class Merge {
       !terms.some((term) => term.from === validFrom)
     ) {
       if (validFrom > Math.max(now, last.from)) {
-        throw cellError(
+        throw new CellError(
           listing,
           'valid_from',
           "lies ahead, but the registry's own grant begins sooner; terminate that, or remove the row",
@@ -233,14 +279,19 @@ export class Merge {
     }
     if (!follows && until !== undefined && until <= last.from) {
       if (status === 'expired' || terms.some((term) => term.until === until)) return subject
-      throw cellError(
+      throw new CellError(
         listing,
         'valid_until',
         `is before ${iso(last.from)}, when the registry's own grant began; revoke or terminate that, or remove the row`,
       )
     }
     const at = follows ? validFrom : Math.min(now, until ?? now)
-    const renewal = { type: 'renewed', seq: Infinity, at, until: until ?? null } as const
+    const renewal = {
+      type: 'renewed',
+      seq: Infinity,
+      at,
+      until: until === Infinity ? null : (until ?? null),
+    } as const
     const renewed = { ...subject, changes: [...subject.changes, renewal] }
     if (isDeepStrictEqual(timelineOf(subject), timelineOf(renewed))) return subject
     return recordRenewal(this.tx, subject, renewal, IMPORTED).catch((error: unknown) => {

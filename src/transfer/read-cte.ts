@@ -4,9 +4,11 @@ import type { DidDocument } from '../network/did-documents.js'
 import { verifyCompact } from '../network/signatures.js'
 import { messageOf, parseFields, quote } from '../rules/errors.js'
 import { parseInstant } from '../rules/instants.js'
-import { isObject } from '../rules/json.js'
-import { mayLimitTrust } from './columns.js'
-import { type Cells, type Listing, type Notes, refusal, type Source, sourceOf } from './listing.js'
+import { isObject, type JsonObject } from '../rules/json.js'
+import { headingAlarms } from './alarms.js'
+import { type Cells, type Listing, type Source, sourceOf } from './listing.js'
+import { type Notes, refusal } from './notes.js'
+import type { Reading } from './unread.js'
 
 const ids = z.array(z.string().trim()).default([])
 const time = z.union([
@@ -19,7 +21,9 @@ const time = z.union([
 ])
 const period = z
   .looseObject({ role: z.string().trim(), start: time.nullish(), end: time.nullish() })
-  .refine(({ end, ...others }) => !Object.keys(others).some(mayLimitTrust))
+  .refine(
+    ({ role, start, end, ...others }) => Object.keys(others).flatMap(headingAlarms).length === 0,
+  )
 const periods = z.array(z.union([z.string().transform((role) => period.parse({ role })), period]))
 const heldRoles = z.union([periods, z.object({ roles: periods }).transform(({ roles }) => roles)])
 const optionalText = z
@@ -47,13 +51,38 @@ const cte = z.object({
     .default({}),
   participants: z.object({
     entries: z.record(z.string(), z.record(z.string(), z.unknown())),
+    validFrom: time.nullish(),
     validUntil: time.nullish(),
   }),
   trusted_governance: z.array(z.unknown()).default([]),
 })
 type Cte = z.output<typeof cte>
 
-export function isCte(document: unknown): boolean {
+/** What the specification and its drafts define, read or not. */
+const KNOWN = {
+  file: '@context id name description version format last_updated author docs_uri ttl uri current_version previous_versions schemas roles participants trusted_governance proof',
+  participants: 'id author created version topic entries validFrom validUntil',
+  role: 'issue verify granted_by credential_format schema_id name description',
+  topic: 'roles name website email phone alias_dids',
+}
+
+function noteUnread(
+  document: JsonObject,
+  { entries }: Cte['participants'],
+  { unread }: Reading,
+): void {
+  const note = (value: unknown, known: string, prefix: string): void => {
+    if (isObject(value)) unread.members(value, known.split(' '), prefix)
+  }
+  note(document, KNOWN.file, '')
+  note(document.participants, KNOWN.participants, 'participants.')
+  for (const role of Object.values(document.roles ?? {})) note(role, KNOWN.role, 'roles.')
+  for (const byDid of Object.values(entries))
+    for (const about of Object.values(byDid))
+      note(typeof about === 'object' ? about : { value: about }, KNOWN.topic, 'entries.')
+}
+
+export function isCte(document: unknown): document is JsonObject {
   return isObject(document) && isObject(document.participants) && 'entries' in document.participants
 }
 
@@ -66,7 +95,8 @@ export async function openSignedCte(
   try {
     const { author, exp = Infinity } = decodeJwt(jwt)
     const signer = decodeProtectedHeader(jwt).kid?.split('#')[0] ?? ''
-    if (typeof author !== 'string') throw new Error('it names no author')
+    if (typeof author !== 'string')
+      throw new Error('it names no author, so it is not a signed CTE file')
     if (signer !== author) {
       throw new Error(
         `it is signed with a key of ${quote(signer)}, but its author is ${quote(author)}`,
@@ -106,9 +136,14 @@ function grantsByRole({ roles, schemas }: Cte, notes: Notes): Map<string, Cells[
 }
 
 /** DIF Credential Trust Establishment, and the DeGov drafts before it. */
-export function readCte(document: unknown, notes: Notes): Source {
+export function readCte(document: JsonObject, reading: Reading): Source {
+  const { notes } = reading
   const file = parseFields(cte, document, 'the file')
-  const { entries, validUntil } = file.participants
+  noteUnread(document, file.participants, reading)
+  const { entries, validFrom, validUntil } = file.participants
+  if (validFrom && (parseInstant(validFrom) ?? 0) > Date.now()) {
+    throw refusal(`the list of participants is valid only from ${quote(validFrom)}`)
+  }
   if (validUntil && (parseInstant(validUntil) ?? 0) <= Date.now()) {
     throw refusal(`the list of participants was valid only until ${quote(validUntil)}`)
   }

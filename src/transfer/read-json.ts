@@ -1,11 +1,11 @@
 import { messageOf } from '../rules/errors.js'
 import { isObject } from '../rules/json.js'
-import { refusal } from './listing.js'
+import { refusal } from './notes.js'
 
 // JSON files of any size: nesting is checked before anything is built, and a long list is parsed a
 // piece at a time.
 
-const MAX_DEPTH = 64
+export const MAX_DEPTH = 64
 /** Parsed at once, more than this could need more memory than there is. */
 const MAX_VALUES = 5_000_000
 const PIECE_BYTES = 256 * 1024

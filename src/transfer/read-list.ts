@@ -1,25 +1,41 @@
 import { quote } from '../rules/errors.js'
 import { isObject, type JsonObject } from '../rules/json.js'
-import { Surplus } from './columns.js'
-import {
-  type Cells,
-  type ImportOptions,
-  type Listing,
-  type Notes,
-  refusal,
-  type Source,
-} from './listing.js'
-import { LongList } from './read-json.js'
+import { readColumns } from './columns.js'
+import { asEntry, type Flat, fieldsOf, rowsOfEntry } from './entries.js'
+import { findList } from './find-list.js'
+import { type Column, type Listing, type Source, sourceOf } from './listing.js'
+import type { Reading } from './unread.js'
 
-const MAX_FIELDS = 1000
-
-const LIST_MEMBERS = ['issuers', 'registry', 'configuration', 'requested_attributes']
+const MAY_BE_SEVERAL: Column[] = [
+  'did',
+  'credential_id',
+  'credentials',
+  'format',
+  'task',
+  'roles',
+  'aliases',
+]
+const PROOF_REQUEST = [
+  'id',
+  'name',
+  'version',
+  'nonce',
+  'subject_identifier',
+  'configuration',
+  'requested_attributes',
+  'requested_predicates',
+  'non_revoked',
+]
 
 /** The issuers that an Indy proof request restricts itself to. */
-function restrictedIssuers(document: JsonObject, notes: Notes): unknown[] | undefined {
+function restrictedIssuers(
+  document: JsonObject,
+  { notes, unread }: Reading,
+): unknown[] | undefined {
   const request = isObject(document.configuration) ? document.configuration : document
   const attributes = request.requested_attributes
   if (typeof attributes !== 'object' || attributes === null) return undefined
+  unread.members(document, PROOF_REQUEST)
   const issuers = new Set<unknown>()
   for (const attribute of Object.values(attributes).filter(isObject)) {
     for (const restriction of [attribute.restrictions].flat().filter(isObject)) {
@@ -33,71 +49,58 @@ function restrictedIssuers(document: JsonObject, notes: Notes): unknown[] | unde
   return [...issuers]
 }
 
-function entriesOf(document: unknown, notes: Notes): Iterable<unknown> | undefined {
-  if (Array.isArray(document) || document instanceof LongList) return document
-  if (!isObject(document)) return undefined
-  const list = document.issuers ?? document.registry
-  if (Array.isArray(list) || list instanceof LongList) return list
-  if (!isObject(list)) return restrictedIssuers(document, notes)
-  // A value such as `false` beside a DID may mean the opposite of trust.
-  return Object.entries(list).map(([did, about]) => (isObject(about) ? { ...about, did } : null))
-}
-
-/** A JSON list of issuers: an array, `{issuers}`, `{registry}`, or a proof request. */
-export function readList(
-  document: unknown,
-  options: ImportOptions,
-  notes: Notes,
-): Source | undefined {
-  const entries = entriesOf(document, notes)
+/** A list of issuers anywhere in a JSON or YAML document, or those of a proof request. */
+export function readList(document: unknown, reading: Reading): Source | undefined {
+  const { notes, options } = reading
+  const isRequest =
+    isObject(document) && options.path === undefined && !document.issuers && !document.registry
+  const entries = (isRequest && restrictedIssuers(document, reading)) || findList(document, reading)
   if (!entries) return undefined
-  const names = new Set<string>()
-  let count = 0
-  for (const entry of entries) {
-    count++
-    for (const name of Object.keys(isObject(entry) ? entry : { did: entry })) names.add(name)
-    if (names.size > MAX_FIELDS)
-      throw refusal(`the entries have more than ${MAX_FIELDS} different fields`)
-  }
-  const fields = [...names]
-  const unknown = new Surplus('field', options, notes)
-  // Beside the list there may be another, of those who are no longer on it.
-  for (const [name, value] of Object.entries(
-    isObject(document) && !(document instanceof LongList) ? document : {},
-  )) {
-    if (!LIST_MEMBERS.includes(name)) unknown.passOver(name, Array.isArray(value) ? value : '')
-  }
-  const columns = new Map(unknown.columnsOf(fields).map((column, at) => [fields[at], column]))
+  const [fields, count] = fieldsOf(entries)
+  if (count === 0) return sourceOf('list', [])
+  const reader = readColumns(
+    fields.length > 0 ? fields : [{ heading: 'did', samples: [] }],
+    'field',
+    reading,
+  )
+  const { headings } = reader
+  const columnAt = reading.outline.columns.map(({ column }) => column)
+  const source = { kind: 'list', progress: (read: number) => read / count, namesCredentials: true }
 
-  function listingOf(entry: unknown, row: number): Listing[] {
-    const at = { place: `entry ${row}`, row }
-    if (!isObject(entry)) {
-      notes.error(`${at.place} is neither a DID nor an object that describes an issuer`, at)
+  function listingsOf(flat: Flat, at: Pick<Listing, 'place' | 'row'>): Listing[] {
+    const values = fields.map(({ heading }) => flat.get(heading))
+    const crowded = values.findIndex((value, index) => {
+      const column = columnAt[index]
+      return Array.isArray(value) && value.length > 1 && column && !MAY_BE_SEVERAL.includes(column)
+    })
+    if (crowded >= 0) {
+      notes.error(
+        `${quote(fields[crowded]?.heading ?? '')} in ${at.place} must be one piece of text`,
+        at,
+      )
       return []
     }
-    const cells: Cells = {}
-    for (const [field, value] of Object.entries(entry)) {
-      const column = columns.get(field)
-      const parts = [value ?? []].flat()
-      if (!column) {
-        unknown.passOver(field, value)
-        continue
-      }
-      if (
-        parts.some((part) => typeof part === 'object') ||
-        (parts.length > 1 && column !== 'aliases')
-      ) {
-        notes.error(`${quote(field)} in ${at.place} must be one piece of text`, at)
-        return []
-      }
-      cells[column] = parts.join(' ').trim()
-    }
-    return [{ ...at, cells }]
+    // A list ends in a line break, so that a comma inside one of its values does not divide that.
+    const cells = reader.cellsOf(
+      values.map((value) =>
+        Array.isArray(value) ? value.map((each) => `${each}\n`).join('') : value,
+      ),
+    )
+    if (cells.credential_id === undefined && cells.credentials === undefined)
+      source.namesCredentials = false
+    // Beside entries that have one, an entry without says neither yes nor which role it has.
+    if ('authorized' in headings) cells.authorized ??= ''
+    if ('roles' in headings) cells.roles ??= ''
+    return [{ ...at, cells, headings }]
   }
   function* listings(): Generator<Listing> {
     let row = 0
-    for (const entry of entries ?? [])
-      yield* listingOf(typeof entry === 'string' ? { did: entry } : entry, ++row)
+    for (const value of entries ?? []) {
+      const [at, entry] = [{ place: `entry ${++row}`, row }, asEntry(value)]
+      if (!entry)
+        notes.error(`${at.place} is neither a DID nor an object that describes an issuer`, at)
+      for (const flat of entry ? rowsOfEntry(entry) : []) yield* listingsOf(flat, at)
+    }
   }
-  return { kind: 'list', listings: listings(), progress: (read) => read / count }
+  return Object.assign(source, { listings: listings() })
 }

@@ -1,15 +1,9 @@
 import { z } from 'zod'
 import { parseFields, quote } from '../rules/errors.js'
-import { isObject } from '../rules/json.js'
-import {
-  type Cells,
-  type ImportOptions,
-  type Listing,
-  type Notes,
-  refusal,
-  type Source,
-  sourceOf,
-} from './listing.js'
+import { isObject, type JsonObject } from '../rules/json.js'
+import { type Cells, type Listing, type Source, sourceOf } from './listing.js'
+import { type Notes, refusal } from './notes.js'
+import type { Reading } from './unread.js'
 
 const names = z
   .union([z.string(), z.array(z.string())], 'must be a name or a list of names')
@@ -25,26 +19,49 @@ const rule = z.object({
   credentials: z.array(z.object({ id: z.string(), format: text, schema_id: text })).optional(),
 })
 const named = z.object({ name: z.string(), id: z.string() })
+const actions = z
+  .array(z.object({ name: z.string(), protocol: z.string(), details: z.object({ schema: text }) }))
+  .catch([])
 
 const framework = z.object({
   define: z.array(named).default([]),
   rules: z.array(rule).default([]),
-  // Cardea's dialect: permissions give roles, roles privileges, and privileges name protocols.
+  // Cardea's dialect: permissions give roles, roles privileges, and privileges name protocols or actions.
   participants: z
     .array(named.extend({ describe: z.object({ website: text, email: text }).optional() }))
     .default([]),
   permissions: z.array(rule).default([]),
   privileges: z.array(rule).catch([]),
-  protocols: z
-    .array(
-      z.object({ name: z.string(), protocol: z.string(), details: z.object({ schema: text }) }),
-    )
-    .catch([]),
+  protocols: actions,
+  actions,
 })
 type Framework = z.output<typeof framework>
 
-export function isRfc0430(document: unknown): boolean {
-  return isObject(document) && ('rules' in document || 'permissions' in document)
+/** What the RFC, Cardea and this registry define, read or not. */
+const KNOWN = {
+  file: '@context id name version format logo description last_updated docs_uri data_uri version_uri topics jurisdictions geos roles duties schemas cred_defs redress goal_codes allowed_uses command_drive define rules participants permissions privileges protocols actions',
+  rule: 'when thus grant duties aliases credentials',
+  party: 'name id describe',
+}
+
+function noteUnread(document: JsonObject, { unread }: Reading): void {
+  unread.members(document, KNOWN.file.split(' '))
+  const lists = {
+    rules: KNOWN.rule,
+    permissions: KNOWN.rule,
+    define: KNOWN.party,
+    participants: KNOWN.party,
+  }
+  for (const [name, known] of Object.entries(lists)) {
+    for (const each of [document[name]].flat().filter(isObject))
+      unread.members(each, known.split(' '), `${name}.`)
+  }
+}
+
+export function isRfc0430(document: unknown): document is JsonObject {
+  return (
+    isObject(document) && (Array.isArray(document.rules) || Array.isArray(document.permissions))
+  )
 }
 
 /**
@@ -62,9 +79,12 @@ function alternatives(when: unknown, keys: string[], depth = 0): [string, string
   return each.every((found) => found !== undefined) ? each.flat() : undefined
 }
 
-function cardeaGrants({ privileges, protocols }: Framework, notes: Notes): Map<string, Cells[]> {
+function cardeaGrants(
+  { privileges, protocols, actions }: Framework,
+  notes: Notes,
+): Map<string, Cells[]> {
   const byRole = new Map<string, Cells[]>()
-  const byName = new Map(protocols.map((protocol) => [protocol.name, protocol]))
+  const byName = new Map([...actions, ...protocols].map((protocol) => [protocol.name, protocol]))
   for (const { when, grant } of privileges) {
     const roles = alternatives(when, ['role', 'roles'])
     for (const name of grant) {
@@ -84,8 +104,11 @@ function cardeaGrants({ privileges, protocols }: Framework, notes: Notes): Map<s
 }
 
 /** An RFC 0430 framework. Its rules link no role to a credential, so the operator names one. */
-export function readRfc0430(document: unknown, options: ImportOptions, notes: Notes): Source {
+export function readRfc0430(document: JsonObject, reading: Reading): Source {
+  const { options, notes } = reading
   const file = parseFields(framework, document, 'the file')
+  reading.outline.kind = 'rfc-0430'
+  noteUnread(document, reading)
   const { role: issuing = 'issuer' } = options
   const byRole = cardeaGrants(file, notes)
   const about = new Map<string, Cells>()
@@ -94,7 +117,13 @@ export function readRfc0430(document: unknown, options: ImportOptions, notes: No
     about.set(id, { name })
     defined.set(name, [...(defined.get(name) ?? []), id])
   }
-  for (const { id, name, describe } of file.participants) about.set(id, { name, ...describe })
+  const described = new Set<string>()
+  for (const { id, name, describe } of file.participants) {
+    if (described.has(id))
+      notes.warn(`${quote(name)} has the DID of an earlier participant, so the two are one issuer`)
+    else about.set(id, { name, ...describe })
+    described.add(id)
+  }
 
   const rules = [...file.rules, ...file.permissions]
   const listings = rules.flatMap(
@@ -122,7 +151,9 @@ export function readRfc0430(document: unknown, options: ImportOptions, notes: No
     },
   )
   if (listings.length === 0 && rules.length > 0) {
-    throw refusal(`no rule gives the role ${quote(issuing)} to a DID; name the role that may issue`)
+    throw refusal(
+      `no rule gives the role ${quote(issuing)} to a DID; name the role that may issue (--role)`,
+    )
   }
   return sourceOf('rfc-0430', listings)
 }

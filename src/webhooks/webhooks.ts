@@ -4,8 +4,9 @@ import { type PageInput, webUrlField } from '../registry/inputs.js'
 import type { Registry } from '../registry/registry.js'
 import { RegistryError, unknownSubject } from '../rules/errors.js'
 import { type Instant, iso, isoOrNull } from '../rules/instants.js'
-import { type Page, pageOf } from '../rules/model.js'
+import { type Counted, type Page, pageOf } from '../rules/model.js'
 import type { Log } from '../runtime/log.js'
+import { countOf } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 import type { Vault } from '../storage/vault.js'
 
@@ -139,18 +140,21 @@ export class Webhooks {
   }
 
   /** Newest first. */
-  async deliveries(id: string, page: PageInput): Promise<Page<DeliveryView>> {
+  async deliveries(id: string, page: PageInput): Promise<Counted<DeliveryView>> {
     const webhook = await this.get(id)
-    const rows = await this.registry.database.reader
-      .selectFrom('deliveries')
+    const all = this.registry.database.reader.selectFrom('deliveries').where('webhook_id', '=', id)
+    const rows = await all
       .selectAll()
-      .where('webhook_id', '=', id)
       .where('seq', '<', page.cursor ?? Number.MAX_SAFE_INTEGER)
       .orderBy('seq', 'desc')
       .limit(page.limit + 1)
       .execute()
     const { items, nextCursor } = pageOf(rows, page.limit, (row) => row.seq)
-    return { items: items.map((row) => viewDelivery(row, webhook)), nextCursor }
+    return {
+      items: items.map((row) => viewDelivery(row, webhook)),
+      nextCursor,
+      total: await countOf(all),
+    }
   }
 
   async replay(id: string, deliveryId: string): Promise<DeliveryView> {

@@ -1,9 +1,7 @@
-import { join } from 'node:path'
-import axe from 'axe-core'
 import { expect, onTestFinished, test } from 'vitest'
 import { startMailbox } from '../../src/demo/mailbox.js'
 import { startEmailIssuer } from '../../src/email/issuer.js'
-import { signIn, submit, useBrowser } from '../support/browser.js'
+import { inspect, signIn, submit, useBrowser } from '../support/browser.js'
 import { Peer, RETURN_ROUTE } from '../support/peer.js'
 import {
   ACME,
@@ -18,12 +16,10 @@ import {
 const open = useBrowser()
 const MARKUP = '<img src=x onerror=alert(1)>'
 const LONG_DID = `did:peer:4${'z6Mk'.repeat(175)}`
-const LOOKS = [
-  [390, 'dark'],
-  [1280, 'light'],
-]
 const ALWAYS = [
   '/',
+  '/credentials',
+  '/recognitions',
   '/check',
   '/governance',
   '/invitation',
@@ -32,6 +28,10 @@ const ALWAYS = [
   '/admin',
   '/admin/issuers',
   '/admin/issuers/new',
+  '/admin/authorizations',
+  '/admin/credentials',
+  '/admin/recognitions',
+  '/admin/recognitions/new',
   '/admin/applications',
   '/admin/import',
   '/admin/audit',
@@ -42,32 +42,6 @@ const ALWAYS = [
   '/admin/tokens',
   '/admin/tokens/new',
 ]
-
-/** Checks the page as it stands, narrow and dark, then wide and light. */
-async function inspect(page, name) {
-  await page.evaluate(axe.source)
-  for (const [width, colorScheme] of LOOKS) {
-    await page.setViewportSize({ width, height: 800 })
-    await page.emulateMedia({ colorScheme })
-    const found = await page.evaluate(async () => ({
-      violations: (await window.axe.run()).violations.map(
-        ({ id, nodes }) => `${id}: ${nodes[0].html}`,
-      ),
-      overflow: document.documentElement.scrollWidth - innerWidth,
-      injected: document.querySelectorAll('[onerror]').length,
-    }))
-    expect.soft(found, `${name} at ${width}`).toEqual({ violations: [], overflow: 0, injected: 0 })
-    if (process.env.SCREENSHOTS) {
-      await page.screenshot({
-        fullPage: true,
-        path: join(
-          process.env.SCREENSHOTS,
-          `${width}-${name.replace(/\W+/g, '-').slice(0, 90)}.png`,
-        ),
-      })
-    }
-  }
-}
 
 async function visit(page, label, paths) {
   for (const path of paths) {
@@ -131,6 +105,11 @@ test('so does every page of a full one, with markup in its names and a DID of 70
     { reason: MARKUP },
   )
   await Peer.connect(registry.url, { label: MARKUP })
+  const recognition = await registry.must('POST', '/recognitions', {
+    entityId: LONG_DID,
+    action: MARKUP,
+    resource: 'Email',
+  })
   const token = await registry.must('POST', '/tokens', {
     name: 'Policy desk',
     role: 'editor',
@@ -163,6 +142,9 @@ test('so does every page of a full one, with markup in its names and a DID of 70
       `/check?issuer=${ACME}&credential=Email`,
       `/check?issuer=${LONG_DID}&credential=${LONG_DID}`,
       '/apply',
+      '/credential?id=Email',
+      '/admin/credential?id=Email',
+      `/admin/recognitions/${recognition.id}/renew`,
       `/applications/${link}`,
     ],
     ...[
@@ -189,7 +171,8 @@ test('so does every page of a full one, with markup in its names and a DID of 70
     mimeType: 'text/csv',
     buffer: Buffer.from(`did,credential_id,format,note\n${ACME},New,jwt`),
   })
-  await submit(page, 'Preview')
+  await submit(page, 'Continue')
+  await submit(page, 'Preview', { note: 'Leave' })
   await inspect(page, 'sent/preview')
 })
 

@@ -41,7 +41,7 @@ test('apply, prove control, approve, valid over DIDComm, revoke in the console, 
     Organization: 'Postal Service',
     DID: did,
     'Contact address': 'desk@post.example',
-    Credential: 'Email',
+    'Type or id': 'Email',
     Format: 'JSON',
   }
   await submit(applicant, 'Send application', { ...fields, 'We accept these duties': ' ' })
@@ -59,7 +59,7 @@ test('apply, prove control, approve, valid over DIDComm, revoke in the console, 
   await applicant.reload()
   expect(await textOf(applicant)).toContain('Approved')
   await applicant.goto('/')
-  await submit(applicant, 'Search', { 'Name or DID': 'postal' })
+  await submit(applicant, 'Search', { 'Name, DID or credential': 'postal' })
   expect(await applicant.getByRole('row', { name: /Postal Service/ }).innerText()).toContain(
     '1 valid',
   )
@@ -81,6 +81,7 @@ test('apply, prove control, approve, valid over DIDComm, revoke in the console, 
 
 test('staff add, edit, grant, renew, terminate and reinstate by keyboard', async () => {
   const registry = await testRegistry()
+  await registry.add('did:example:other', { format: 'jwt' })
   const page = await open(registry)
   await signIn(page)
   await follow(page, 'Add an issuer')
@@ -90,11 +91,10 @@ test('staff add, edit, grant, renew, terminate and reinstate by keyboard', async
   expect(await textOf(page)).toContain(`Verifiers who ask about ${BC} will be told`)
   await submit(page, 'Save')
   await decide(page, 'Grant an authorization', {
-    Credential: 'Email',
-    Format: 'JWT',
+    Credential: 'Email, as JWT',
     Reason: 'Passed review',
   })
-  expect(await decide(page, 'Renew', { 'Valid until': '01012099', Reason: 'Paid' })).toContain(
+  expect(await decide(page, 'Renew', { 'New end': '01012099', Reason: 'Paid' })).toContain(
     'until 1 January 2099',
   )
   await decide(page, 'Terminate', { Reason: 'Asked to leave' })
@@ -116,14 +116,15 @@ test('an import is previewed, keeps its file through an error, and can be export
     mimeType: 'text/csv',
     buffer: Buffer.from(`did\n${ACME}\n`),
   })
-  await submit(page, 'Preview', { Credential: 'Email' })
-  expect(await textOf(page)).toContain('format in row 2 is missing')
-  await submit(page, 'Preview', { Format: 'jwt' })
+  await submit(page, 'Continue')
+  await submit(page, 'Preview', { 'Type or id': 'Email' })
+  expect(await textOf(page)).toContain('Format in row 2 is missing')
+  await submit(page, 'Preview', { Format: 'JWT' })
   expect([await textOf(page), await registry.statusOf(ACME)]).toEqual([
     expect.stringContaining('2 changes would be made'),
     'not-found',
   ])
-  await submit(page, 'Import')
+  await submit(page, 'Import', { Reason: 'First list' })
   expect(await registry.statusOf(ACME)).toBe('valid')
   await follow(page, 'Overview')
   const [download] = await Promise.all([
@@ -200,12 +201,12 @@ test('after an error each form keeps what was typed, and puts the message by its
     [
       `/admin/issuers/${ACME}/grant`,
       'Continue',
-      { Credential: 'A*', Reason: 'Kept' },
-      'Credential',
+      { 'Type or id': 'A*', Reason: 'Kept' },
+      'Type or id',
       'must not hold *',
     ],
     [`/admin/authorizations/${held.id}/revoke`, 'Continue', {}, 'Reason', 'Reason is required'],
-    ['/admin/import', 'Preview', { Credential: 'Kept' }, 'File', 'File is required'],
+    ['/admin/import', 'Continue', { Encoding: 'Kept' }, 'File', 'File is required'],
     ['/admin/tokens/new', 'Make token', { Name: 'admin' }, 'Name', 'is taken'],
     ['/admin/webhooks/new', 'Add webhook', { Address: 'ftp://kept' }, 'Address', 'must be an http'],
     ['/admin/sign-in', 'Sign in', {}, 'Token', 'unknown, expired or revoked'],

@@ -215,7 +215,7 @@ test('import and export work by command, and list every bad row', async () => {
   const flags = ['--credential', 'Email', '--format', 'jwt']
   expect(await run('import', file, ...flags)).toMatchObject({
     code: 2,
-    stderr: expect.stringMatching(/row 3.*\n.*row 4/),
+    stderr: expect.stringMatching(/row 3.* goes for row 4/),
   })
   writeFileSync(file, `did\n${ACME}\n`)
   expect((await run('import', file, ...flags, '--dry-run')).stdout).toMatch(
@@ -225,6 +225,25 @@ test('import and export work by command, and list every bad row', async () => {
   await run('import', file, ...flags)
   await run('export', exported)
   expect((await run('import', exported)).stdout).toBe('1 read; recorded no change.\n')
+})
+
+test('what is expiring is renewed by command, and several issuers are revoked at once', async () => {
+  const registry = await testRegistry()
+  const run = (...args) => command([...args, '--url', registry.url], SECRETS)
+  const [soon] = [
+    await registry.add(ACME, { validUntil: '2090-01-01' }),
+    await registry.add(BC, { validUntil: '2095-01-01' }),
+  ]
+  const { stdout } = await run('authorization', 'list', '--expires-by', '1 June 2090', '--ids')
+  expect(stdout).toBe(`${soon.id}\n`)
+  await run('authorization', 'renew', soon.id, '--valid-until', 'Never', '--reason', 'Review')
+  const statuses = async () => [
+    await registry.statusOf(ACME, 'Email', '2099-01-01'),
+    await registry.statusOf(BC, 'Email', '2099-01-01'),
+  ]
+  expect(await statuses()).toEqual(['valid', 'expired'])
+  await run('issuer', 'revoke', ACME, BC, '--reason', 'Breach')
+  expect(await statuses()).toEqual(['revoked', 'revoked'])
 })
 
 test('a receipt is saved by one command and checked offline by another', async () => {

@@ -67,6 +67,10 @@ test.each([
   ['lists/bcgov-issuers-test.json', NAMED, 2, 2],
   ['lists/bcgov-verified-email-prod.json', `?credentialId=${BC_DEFINITION}`, 1, 1],
   ['lists/cardea-health-issuer-governance.json', '', 4, 15],
+  ['lists/cardea-primary-verifier-governance.json', '', 3, 15],
+  ['lists/vci-issuers.json', NAMED, 637, 637],
+  ['lists/didx-registry.json', '', 2, 2],
+  ['cases/workbook.xlsx', '', 3, 3],
   ['standards/cte/example-university.json', '?format=json-ld', 3, 3],
   ['standards/cte/example-minimal.json', '', undefined, undefined],
 ])('%s imports, and a second time changes nothing', async (path, query, issuers, grants) => {
@@ -98,13 +102,50 @@ test("Cardea's hospital may issue lab results and not travel passes; Faber's und
 test.each([
   ['lists/indicio-degov-example.json', 'the role "email_issuer", which the file never defines'],
   ['lists/dcc-community-registry.json', 'does not say which credential'],
+  ['lists/fides-tl.xml', 'an ETSI trusted list'],
+  ['lists/affinidi-sample-data.csv', 'action "action1" in row 2 must be one of'],
+  ['lists/fides-issuer-catalog.json', 'field "environment" may limit who is trusted'],
   ['standards/cte/example-university.json', 'format in participant'],
   ['standards/cte/example-minimal-signed.json', 'but its author is "did:example:'],
   ['standards/cte/example-email.json.txt', 'not valid JSON at line'],
   ['standards/cte/example-dif-membership.json.txt', 'not valid JSON at line'],
   ['standards/aries-rfcs/0535-data.json.txt', 'not valid JSON at line 4'],
 ])('%s as it stands is refused with its cause', async (path, cause) => {
-  expect((await (await testRegistry()).api('POST', '/import', read(path))).body.detail).toContain(
-    cause,
+  const query = /fides|affinidi/.test(path) ? '?format=jwt' : ''
+  const { body } = await (await testRegistry()).api('POST', `/import${query}`, read(path))
+  expect(body.errors.map(({ message }) => message).join('\n')).toContain(cause)
+})
+
+const DIPLOMA = '?credentialId=Diploma&format=jwt'
+
+test.each([
+  ['authorized-0.csv', '', ['Diploma issuance revoked']],
+  ['statut.csv', '', 'column "Statut"'],
+  ['statut.csv', '?map=Statut=status', ['Diploma issuance revoked']],
+  ['two-digit-year.csv', '', 'column "Gültig bis"'],
+  ['meta-expired.json', DIPLOMA, 'member "meta"'],
+  ['blacklist.json', DIPLOMA, 'member "blacklist"'],
+  ['own-credentials.json', DIPLOMA, 'names its own credentials'],
+  ['own-credentials.json', '?format=jwt', ['LibraryCard issuance valid']],
+  ['role-verifier.json', DIPLOMA, ['Diploma verification valid']],
+  ['two-credentials.json', DIPLOMA, ['A issuance valid', 'B issuance valid']],
+  ['empty-list.json', DIPLOMA, [], 'the list is empty'],
+  ['two-in-a-cell.csv', '', ['Diploma, Transcript issuance valid'], 'is read as one credential'],
+  ...[
+    'country-no.csv',
+    'expiry-never.csv',
+    'id-and-issuer.csv',
+    'zero-width.csv',
+    'markdown-table.md',
+  ].map((name) => [name, '', ['Diploma issuance valid']]),
+])('the case %s%s gives its right result', async (name, query, result, warning = '') => {
+  const registry = await testRegistry()
+  const { body } = await registry.api('POST', `/import${query}`, read(`cases/${name}`))
+  const { items } = await registry.must('GET', '/authorizations')
+  expect(
+    items.map(({ credentialId, task, status }) => `${credentialId} ${task} ${status}`),
+  ).toEqual(typeof result === 'string' ? [] : result)
+  expect(body.detail ?? JSON.stringify(body.warnings)).toContain(
+    typeof result === 'string' ? result : warning,
   )
 })

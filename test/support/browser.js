@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process'
+import { join } from 'node:path'
+import axe from 'axe-core'
 import { chromium } from 'playwright-core'
-import { afterAll, beforeAll, onTestFinished } from 'vitest'
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest'
 import { TOKEN } from './registry.js'
 
 /** Starts Chromium for a test file, and returns a function that opens a page in a new profile. */
@@ -62,3 +64,34 @@ export async function signIn(page, token = TOKEN) {
 }
 
 export const textOf = (page) => page.locator('main').innerText()
+
+const LOOKS = [
+  [390, 'dark'],
+  [1280, 'light'],
+]
+
+/** Checks the page as it stands, narrow and dark, then wide and light. */
+export async function inspect(page, name) {
+  await page.evaluate(axe.source)
+  for (const [width, colorScheme] of LOOKS) {
+    await page.setViewportSize({ width, height: 800 })
+    await page.emulateMedia({ colorScheme })
+    const found = await page.evaluate(async () => ({
+      violations: (await window.axe.run()).violations.map(
+        ({ id, nodes }) => `${id}: ${nodes[0].html}`,
+      ),
+      overflow: document.documentElement.scrollWidth - innerWidth,
+      injected: document.querySelectorAll('[onerror]').length,
+    }))
+    expect.soft(found, `${name} at ${width}`).toEqual({ violations: [], overflow: 0, injected: 0 })
+    if (process.env.SCREENSHOTS) {
+      await page.screenshot({
+        fullPage: true,
+        path: join(
+          process.env.SCREENSHOTS,
+          `${width}-${name.replace(/\W+/g, '-').slice(0, 90)}.png`,
+        ),
+      })
+    }
+  }
+}

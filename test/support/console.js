@@ -23,17 +23,15 @@ export async function signedIn(registry, token = TOKEN) {
   const { headers } = await postForm(registry, '/admin/sign-in', { token })
   const session = { cookie: headers.get('set-cookie').split(';')[0] }
   const open = async (path) => pageOf(await registry.get(`/admin${path}`, session))
-  /** Fills in a form, and returns the next page with a function that submits that in turn. */
-  async function fill(path, fields) {
-    const send = async ({ hidden }, typed) => {
-      const page = pageOf(
-        await postForm(registry, `/admin${path}`, { ...hidden, ...typed }, session),
-      )
-      return { ...page, confirm: (more) => send(page, more) }
-    }
-    return send(await open(path), { reason: 'Decided', ...fields })
+  /** Submits a page's form, and returns the next page with a function that submits that in turn. */
+  async function send(path, { hidden }, typed) {
+    const page = pageOf(await postForm(registry, `/admin${path}`, { ...hidden, ...typed }, session))
+    return { ...page, confirm: (more) => send(path, page, more) }
   }
-  return { open, fill }
+  const fill = async (path, fields) =>
+    send(path, await open(path), { reason: 'Decided', ...fields })
+  const tick = async (list, action, boxes) => send(action, await open(list), boxes)
+  return { open, fill, tick }
 }
 
 /** Applies to be listed, and returns the application's id. */

@@ -2,6 +2,7 @@ import { setTimeout } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { verifyDatabase } from '../../src/registry/history/audit.js'
 import { importTask } from '../../src/transfer/import.js'
+import { importOptions } from '../../src/transfer/options.js'
 import { ACME, BC, mockServer, onPostgres, testRegistry } from '../support/registry.js'
 
 const rowsOf = (count) => Array.from({ length: count }, (_, at) => `did:example:n${at},Email,jwt`)
@@ -28,7 +29,7 @@ function importing(
   const input = {
     bytes: Buffer.from(csv(rows)),
     admin: { name: admin, role: 'editor' },
-    options: { dryRun },
+    options: { ...importOptions.parse({}), dryRun },
   }
   return importTask.run(registry.database, input, host).then((report) => ({ ...report, tries }))
 }

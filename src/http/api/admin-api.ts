@@ -4,6 +4,7 @@ import type { Services } from '../services.js'
 import { admit } from '../sign-in.js'
 import { type App, clientOf } from '../web-server.js'
 import { applicationRoutes } from './applications.js'
+import { bulkRoutes } from './bulk.js'
 import { grantRoutes, issuerRoutes } from './issuers.js'
 import { connectionRoutes, tokenRoutes, webhookRoutes } from './operations.js'
 import { transferRoutes } from './transfer.js'
@@ -26,6 +27,7 @@ export async function adminApi(app: App, services: Services, explain: Explain): 
 
   issuerRoutes(app, services)
   grantRoutes(app, services)
+  bulkRoutes(app, services)
   applicationRoutes(app, services)
   tokenRoutes(app, services)
   webhookRoutes(app, services)

@@ -5,10 +5,10 @@ import {
   approvalInput,
   rejectionInput,
 } from '../../registry/applications.js'
-import { pageInput } from '../../registry/inputs.js'
+import { nameField, pageInput } from '../../registry/inputs.js'
 import type { Services } from '../services.js'
 import type { App } from '../web-server.js'
-import { byId, listOf, route } from './route.js'
+import { asList, byId, listOf, route } from './route.js'
 
 const TAG = 'Applications'
 
@@ -19,10 +19,10 @@ export function applicationRoutes(app: App, { applications }: Services): void {
   app.get(
     '/applications',
     route('reader', TAG, 'List applications, newest first', {
-      querystring: pageInput.extend({ state: z.enum(APPLICATION_STATES).optional() }),
+      querystring: pageInput.extend({ state: nameField(APPLICATION_STATES).optional() }),
       response: { 200: listOf(applicationView) },
     }),
-    ({ query }) => applications.list(query),
+    ({ query }) => applications.list(query).then(asList),
   )
   app.get(
     '/applications/settings',

@@ -1,13 +1,13 @@
 import type { FastifyRequest } from 'fastify'
 import { z } from 'zod'
 import { Administration } from '../../registry/administration.js'
+import { eventsTask } from '../../registry/audit-log.js'
 import * as input from '../../registry/inputs.js'
 import * as views from '../../registry/views.js'
-import { STATUSES } from '../../rules/timeline.js'
 import { eventSchema } from '../../transfer/history.js'
 import type { Services } from '../services.js'
 import type { App } from '../web-server.js'
-import { byId, listOf, route } from './route.js'
+import { asList, byId, listOf, route } from './route.js'
 
 const byDid = z.object({ did: z.string().describe('The DID or an alias, percent-encoded once') })
 const VOID = 'Void as entered in error. If it has been withdrawn, only an owner may'
@@ -35,8 +35,7 @@ export function issuerRoutes(app: App, services: Services): void {
     route('reader', 'Issuers', 'List issuers by name', {
       querystring: input.pageInput.extend({
         q: z.string().trim().max(2048).optional().describe('Part of a name, DID or alias'),
-        status: z
-          .enum(STATUSES)
+        status: input.statusField
           .optional()
           .describe('Its own, or that of any one of its authorizations'),
       }),
@@ -44,7 +43,7 @@ export function issuerRoutes(app: App, services: Services): void {
     }),
     async ({ query }) => {
       const page = await services.registry.search(query)
-      return { ...page, items: page.items.map((entry) => views.viewIssuer(entry, clock())) }
+      return { ...asList(page), items: page.items.map((entry) => views.viewIssuer(entry, clock())) }
     },
   )
   app.get(
@@ -89,11 +88,15 @@ export function issuerRoutes(app: App, services: Services): void {
     route('reader', 'History', 'List events', {
       querystring: input.pageInput.extend({
         issuer: z.string().optional(),
-        order: z.enum(['asc', 'desc']).default('asc'),
+        actor: input.line(200).optional().describe('Who made the change'),
+        type: input.line(100).optional().describe('Such as issuer.revoked, or either half of it'),
+        from: input.instantField.optional(),
+        before: input.instantField.optional(),
+        order: input.nameField(['asc', 'desc']).default('asc'),
       }),
       response: { 200: listOf(eventSchema) },
     }),
-    ({ query }) => directory.events(query),
+    ({ query }) => services.registry.tasks.read(eventsTask, query, undefined).then(asList),
   )
 }
 
@@ -138,7 +141,10 @@ export function grantRoutes(app: App, services: Services): void {
     }),
     async ({ query }) => {
       const page = await directory.recognitions(query)
-      return { ...page, items: page.items.map((each) => views.viewRecognition(each, clock())) }
+      return {
+        ...asList(page),
+        items: page.items.map((each) => views.viewRecognition(each, clock())),
+      }
     },
   )
 

@@ -5,7 +5,7 @@ import { pageInput } from '../../registry/inputs.js'
 import { deliveryView, webhookInput, webhookView } from '../../webhooks/webhooks.js'
 import type { Services } from '../services.js'
 import type { App } from '../web-server.js'
-import { byId, listOf, noContent, route } from './route.js'
+import { asList, byId, listOf, noContent, route } from './route.js'
 
 const removal = { params: byId, response: noContent }
 
@@ -24,7 +24,7 @@ export function tokenRoutes(app: App, { tokens }: Services): void {
       querystring: pageInput,
       response: { 200: listOf(tokenView) },
     }),
-    ({ query }) => tokens.list(query),
+    ({ query }) => tokens.list(query).then(asList),
   )
   app.delete(
     '/tokens/:id',
@@ -74,7 +74,7 @@ export function webhookRoutes(app: App, { webhooks }: Services): void {
       querystring: pageInput,
       response: { 200: listOf(deliveryView) },
     }),
-    ({ params, query }) => webhooks.deliveries(params.id, query),
+    ({ params, query }) => webhooks.deliveries(params.id, query).then(asList),
   )
   app.post(
     '/webhooks/:id/deliveries/:deliveryId/replay',
@@ -93,7 +93,7 @@ export function connectionRoutes(app: App, { verifiers, metrics, registry }: Ser
       querystring: pageInput,
       response: { 200: listOf(connectionView) },
     }),
-    ({ query }) => verifiers.connections.list(query),
+    ({ query }) => verifiers.connections.list(query).then(asList),
   )
   app.delete(
     '/connections/:id',

@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import type { Page } from '../../rules/model.js'
 import type { Role } from '../../rules/roles.js'
 import { problemSchema } from '../problems.js'
 
@@ -9,6 +10,11 @@ export function listOf<Item extends z.ZodType>(
   item: Item,
 ): z.ZodObject<{ items: z.ZodArray<Item>; nextCursor: z.ZodNullable<z.ZodString> }> {
   return z.object({ items: z.array(item), nextCursor: z.string().nullable() })
+}
+
+/** Without what only the console shows. */
+export function asList<Item>({ items, nextCursor }: Page<Item>): Page<Item> {
+  return { items, nextCursor }
 }
 
 /** An admin route's options: who may call it, and what it takes and gives. */

@@ -1,23 +1,31 @@
 import { PassThrough } from 'node:stream'
 import type { FastifyReply } from 'fastify'
 import { z } from 'zod'
-import { exportRegistry } from '../../transfer/export.js'
+import { nameField } from '../../registry/inputs.js'
+import { EXPORT_KINDS, type ExportKind, exportRegistry } from '../../transfer/export.js'
 import { importFile } from '../../transfer/import.js'
-import { importOptions, importReport, MAX_IMPORT_BYTES } from '../../transfer/listing.js'
+import { importOptions, MAX_IMPORT_BYTES } from '../../transfer/options.js'
+import { importReport } from '../../transfer/report.js'
 import type { Explain } from '../problems.js'
 import type { Services } from '../services.js'
 import { type App, rawBodyOf, takeRawBodies } from '../web-server.js'
 import { route } from './route.js'
 
-export const exportQuery = z.strictObject({ as: z.enum(['csv', 'json']).default('json') })
+export const exportQuery = z.strictObject({ as: nameField(EXPORT_KINDS).default('json') })
+
+const TYPES: Record<ExportKind, string> = {
+  csv: 'text/csv; charset=utf-8',
+  xlsx: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+  json: 'application/json; charset=utf-8',
+}
 
 export function sendExport(
   reply: FastifyReply,
   { registry, identity }: Services,
-  as: 'csv' | 'json',
+  as: ExportKind,
 ): FastifyReply {
   return reply
-    .type(as === 'csv' ? 'text/csv; charset=utf-8' : 'application/json; charset=utf-8')
+    .type(TYPES[as])
     .header('content-disposition', `attachment; filename="registry.${as}"`)
     .send(exportRegistry(registry, identity, as))
 }
@@ -62,7 +70,7 @@ export function transferRoutes(app: App, services: Services, explain: Explain): 
     route(
       'reader',
       'Import and export',
-      'The authorizations as CSV, or the whole history as JSON',
+      'The authorizations as CSV or a workbook, or the whole history as JSON',
       {
         querystring: exportQuery,
         response: { 200: z.unknown().describe('The file') },

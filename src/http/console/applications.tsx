@@ -12,7 +12,8 @@ import { RegistryError } from '../../rules/errors.js'
 import { ApplicationFacts, ApplicationState, controlOf } from '../pages/apply.js'
 import { issuerPath } from '../pages/directory.js'
 import { Field, param, parseForm } from '../pages/forms.js'
-import { Facts, Pager, pageAsked, Table, when } from '../pages/parts.js'
+import { Paged, pageAsked } from '../pages/paging.js'
+import { Facts, Table, when } from '../pages/parts.js'
 import { Link } from '../pages/site.js'
 import type { Services } from '../services.js'
 import { EndField } from './change-fields.js'
@@ -84,7 +85,7 @@ export function applicationPages(
 ): void {
   routes.page('/applications', 'reader', async (request) => {
     const open = await applications.areOpen()
-    const { items, nextCursor } = await applications.list(pageAsked(request))
+    const page = await applications.list(pageAsked(request))
     const verb = open ? 'Close' : 'Open'
     const body = (
       <div id="list">
@@ -102,8 +103,9 @@ export function applicationPages(
           needs="owner"
           to={[[`/admin/applications/${verb.toLowerCase()}`, `${verb} applications`]]}
         />
-        <ApplicationTable applications={items} empty="No one has applied." />
-        <Pager request={request} next={nextCursor} />
+        <Paged request={request} page={page} noun="application">
+          <ApplicationTable applications={page.items} empty="No one has applied." />
+        </Paged>
       </div>
     )
     return { title: 'Applications', body }
@@ -162,7 +164,11 @@ export function applicationPages(
         )}
       </>
     )
-    return { title: `Application from ${name}`, body }
+    return {
+      title: `Application from ${name}`,
+      body,
+      up: ['/admin/applications', 'All applications'],
+    }
   })
 
   routes.decision('/applications/:id/approve', 'editor', async (request) => {

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact'
 import { RegistryError } from '../../rules/errors.js'
-import { blank, Form, type Values } from '../pages/forms.js'
+import { blank, Form, Hidden, type Values } from '../pages/forms.js'
 import { Link, sentence } from '../pages/site.js'
 
 /** What a change will do, and how to make it so. */
@@ -25,6 +25,8 @@ export interface Decision {
   /** Without fields, the first page is already the confirmation. */
   fields?: ComponentChildren
   values?: Values
+  /** It is about several things, and none was ticked. */
+  isEmpty?: boolean
   /** The button of the form, if not Continue. */
   submit?: string
   verb: string
@@ -67,9 +69,7 @@ export function Confirmation(props: {
         </p>
       )}
       <Form state={blank()} submit={decision.verb} danger={decision.danger}>
-        {[...typed, ['confirmed', 'yes']].map(([name, value]) => (
-          <input type="hidden" name={name} value={value} />
-        ))}
+        <Hidden values={{ ...Object.fromEntries(typed), confirmed: 'yes' }} />
         {plan.fields}
       </Form>
       <p>

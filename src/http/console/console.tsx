@@ -12,10 +12,13 @@ import type { Services } from '../services.js'
 import { admit } from '../sign-in.js'
 import { type App, clientOf } from '../web-server.js'
 import { applicationPages } from './applications.js'
+import { auditPage } from './audit.js'
+import { bulkPages } from './bulk.js'
 import { decisionPages } from './decisions.js'
 import { issuerPages } from './issuers.js'
 import { connectionPages, tokenPages } from './operations.js'
-import { auditPage, overviewPage } from './overview.js'
+import { overviewPage } from './overview.js'
+import { recognitionPages } from './recognitions.js'
 import { ConsoleRoutes } from './routes.js'
 import { transferPages } from './transfer.js'
 import { webhookPages } from './webhooks.js'
@@ -24,6 +27,9 @@ const COOKIE = 'trust_registry_session'
 const SECTIONS: [path: string, label: string, role: Role][] = [
   ['/admin', 'Overview', 'reader'],
   ['/admin/issuers', 'Issuers', 'reader'],
+  ['/admin/authorizations', 'Authorizations', 'reader'],
+  ['/admin/credentials', 'Credentials', 'reader'],
+  ['/admin/recognitions', 'Recognitions', 'reader'],
   ['/admin/applications', 'Applications', 'reader'],
   ['/admin/import', 'Import', 'editor'],
   ['/admin/audit', 'Audit log', 'reader'],
@@ -35,6 +41,18 @@ const SECTIONS: [path: string, label: string, role: Role][] = [
 function forged(): RegistryError {
   const message = 'this form came from another site or an earlier sign-in; open the page again'
   return new RegistryError('forbidden', 'csrf', message)
+}
+
+/** The page that was asked for before signing in, if it is one of the console's. */
+function pageAfterSignIn(request: FastifyRequest): string {
+  const { next = '' } = valuesOf(request.query)
+  const { origin, pathname, search } = new URL(
+    URL.canParse(next, 'http://console') ? next : '/',
+    'http://console',
+  )
+  return origin === 'http://console' && /^\/admin(\/|$)/.test(pathname)
+    ? pathname + search
+    : '/admin'
 }
 
 export async function consolePages(app: App, services: Services): Promise<void> {
@@ -75,7 +93,7 @@ export async function consolePages(app: App, services: Services): Promise<void> 
       const admin = await signIn.check(token.trim(), clientOf(request))
       const session = await tokens.openSession(token.trim(), admin)
       reply.setCookie(COOKIE, session, { ...attributes, maxAge: SESSION_MS / 1000 })
-      return '/admin'
+      return pageAfterSignIn(request)
     },
   })
 
@@ -105,7 +123,11 @@ export async function consolePages(app: App, services: Services): Promise<void> 
   await app.register(async (scope: App) => {
     scope.addHook('onRequest', async (request, reply) => {
       const admin = await tokens.holderOfSession(sessionOf(request))
-      if (!admin) return reply.redirect(`${outside.base}/admin/sign-in`, 303)
+      if (!admin) {
+        const isPage = request.method === 'GET' && !/^\/admin\/?$/.test(request.url)
+        const next = isPage ? `?${new URLSearchParams({ next: request.url })}` : ''
+        return reply.redirect(`${outside.base}/admin/sign-in${next}`, 303)
+      }
       admit(request, admin)
     })
     scope.addHook('preHandler', async (request) => {
@@ -126,6 +148,8 @@ export async function consolePages(app: App, services: Services): Promise<void> 
       overviewPage,
       issuerPages,
       decisionPages,
+      bulkPages,
+      recognitionPages,
       applicationPages,
       transferPages,
       auditPage,

@@ -1,58 +1,36 @@
 import { changeGrant, changeIssuer, type StatusVerb } from '../../registry/administration.js'
 import { grant, renew } from '../../registry/changes.js'
 import type { Transaction } from '../../registry/history/transaction.js'
-import {
-  changeInput,
-  type GrantInput,
-  grantInput,
-  instantField,
-  reasonField,
-  renewalInput,
-  voidInput,
-} from '../../registry/inputs.js'
+import { type GrantInput, grantInput, reasonField, voidInput } from '../../registry/inputs.js'
+import { credentialsTask, isHeld } from '../../registry/lists.js'
 import type { Outlook } from '../../registry/outlook.js'
 import { voidGrant, voidIssuer } from '../../registry/withdrawing.js'
+import { quote } from '../../rules/errors.js'
+import { formatKey } from '../../rules/formats.js'
+import type { Warning } from '../../rules/model.js'
+import { CredentialFields, type Known, withCredential } from '../pages/credential-fields.js'
 import { issuerPath, statusOf } from '../pages/directory.js'
-import { CredentialFields, Field, param, parseForm, type Values } from '../pages/forms.js'
-import { Badge, count, Facts } from '../pages/parts.js'
+import { Field, param, parseForm, type Values } from '../pages/forms.js'
+import { Badge, count, Facts, formatLabel } from '../pages/parts.js'
 import type { Services } from '../services.js'
-import { ChangeFields, EndField, from, ReasonField, until } from './change-fields.js'
+import {
+  changeForm,
+  DANGERS,
+  EndField,
+  endOf,
+  FIELDS,
+  from,
+  LABELS,
+  MEANINGS,
+  ReasonField,
+  renewalFrom,
+  until,
+} from './change-fields.js'
 import { planOf, type TrustChange } from './outlook.js'
 import type { ConsoleRoutes } from './routes.js'
 
-const reasoned = { reason: reasonField }
-const changeForm = changeInput.extend(reasoned)
-const renewalForm = renewalInput.extend({ ...reasoned, validUntil: instantField.optional() })
-const grantForm = grantInput.extend(reasoned)
-
-const LABELS = {
-  revoke: 'Revoke',
-  terminate: 'Terminate',
-  reinstate: 'Reinstate',
-  renew: 'Renew',
-  void: 'Void',
-}
-const MEANINGS = {
-  revoke: 'Revoke when you, the authority, withdraw your trust.',
-  terminate: 'Terminate when the issuer withdraws of its own accord.',
-  reinstate:
-    'Reinstating lifts a revocation or termination, or calls off one that is still to come.',
-  renew: 'Renewing sets a new end. A lapse before today stays on record.',
-  void: 'Void what was entered in error. It will be as if it had never been listed, and can be entered again. The audit log keeps it.',
-}
-const FIELDS = {
-  revoke: <ChangeFields />,
-  terminate: <ChangeFields />,
-  reinstate: <ChangeFields />,
-  renew: (
-    <>
-      <EndField />
-      <ReasonField />
-    </>
-  ),
-  void: <ReasonField />,
-}
-const DANGERS = ['revoke', 'terminate', 'void']
+const grantForm = grantInput.extend({ reason: reasonField })
+const CREDENTIALS_OFFERED = 300
 
 /** What the decision says of the change's own authorization. */
 function heardOf({ heard: [first] }: Outlook): string {
@@ -69,6 +47,7 @@ function authorizationDecisions(routes: ConsoleRoutes, { registry }: Services): 
       const facts: TrustChange['facts'] = [
         ['Credential', <code>{credentialId}</code>],
         ['Format', format],
+        ['Current end', endOf(authorization)],
       ]
       const subjectIn = (tx: Transaction, which = id): ReturnType<Transaction['subject']> =>
         tx.subject('authorization', which)
@@ -81,8 +60,8 @@ function authorizationDecisions(routes: ConsoleRoutes, { registry }: Services): 
           return { work: async (tx) => voidGrant(tx, request.admin, await subjectIn(tx), reason) }
         }
         if (verb === 'renew') {
-          const { validUntil = null, reason } = parseForm(renewalForm, values)
-          return { work: async (tx) => renew(tx, await subjectIn(tx), { validUntil, reason }) }
+          const renewal = renewalFrom(values)
+          return { work: async (tx) => renew(tx, await subjectIn(tx), renewal) }
         }
         const input = parseForm(changeForm, values)
         const work = async (tx: Transaction, which?: string): Promise<unknown> =>
@@ -176,16 +155,45 @@ function issuerDecisions(routes: ConsoleRoutes, { registry }: Services): void {
   }
 }
 
-function grantDecision(routes: ConsoleRoutes, { registry }: Services): void {
+/** The framework's credentials, and then the registry's, the most widely held first. */
+export async function knownCredentials({ registry, framework }: Services): Promise<Known[]> {
+  const filter = { sort: 'issuers', limit: CREDENTIALS_OFFERED } as const
+  return [
+    ...framework.credentials,
+    ...(await registry.tasks.read(credentialsTask, filter, undefined)).items,
+  ]
+}
+
+/** A slip of the keyboard would otherwise make a credential that no verifier asks about. */
+async function noveltyOf(
+  { registry }: Services,
+  known: Known[],
+  { credentialId, format }: GrantInput,
+): Promise<Warning[]> {
+  const namesakes = known.filter((each) => each.credentialId === credentialId)
+  const formats = namesakes.map((each) => formatKey(each.format ?? format))
+  if (
+    formats.includes(formatKey(format)) ||
+    (await isHeld(registry.database.reader, credentialId, format))
+  )
+    return []
+  const others = [...new Set(formats.map(formatLabel))].join(' and ')
+  const message = `${quote(credentialId)} as ${formatLabel(format)} is new to this registry${others && `, which knows it as ${others}`}; check its spelling and format`
+  return [{ code: 'new-credential', message }]
+}
+
+function grantDecision(routes: ConsoleRoutes, services: Services): void {
+  const { registry } = services
   routes.decision('/issuers/:did/grant', 'editor', async (request) => {
     const { did, name } = await registry.directory.entry(param(request, 'did'))
+    const known = await knownCredentials(services)
     return {
       title: `Grant to ${name}`,
       back: `/admin${issuerPath(did)}`,
       verb: 'Grant',
       fields: (
         <>
-          <CredentialFields />
+          <CredentialFields known={known} />
           <Field
             name="task"
             label="Task"
@@ -205,13 +213,17 @@ function grantDecision(routes: ConsoleRoutes, { registry }: Services): void {
           <ReasonField />
         </>
       ),
-      plan(values) {
-        const input = parseForm(grantForm, values)
+      async plan(values) {
+        const input = parseForm(grantForm, ...withCredential(values))
+        const novelty = await noveltyOf(services, known, input)
         return planOf(registry, request, values, {
           did,
           at: input.validFrom,
           facts: [['Format', input.format]],
-          work: async (tx) => grant(tx, await tx.issuer(did), input),
+          async work(tx) {
+            tx.guard.warnings.push(...novelty)
+            await grant(tx, await tx.issuer(did), input)
+          },
           effect: (outlook) => grantEffect(name, input, outlook),
         })
       },

@@ -1,17 +1,22 @@
 import type { VNode } from 'preact'
+import { eventsTask } from '../../registry/audit-log.js'
 import { addIssuer, updateIssuer } from '../../registry/changes.js'
 import { issuerInput, issuerPatch } from '../../registry/inputs.js'
 import { isKnownAs } from '../../rules/identifiers.js'
 import type { Instant } from '../../rules/instants.js'
 import type { Authorization } from '../../rules/model.js'
 import { presentOf } from '../../rules/timeline.js'
-import { inForce, isOpen, withdrawalsOf } from '../../rules/withdrawals.js'
-import { directoryList, IssuerRecord, issuerPath } from '../pages/directory.js'
+import { isOpen, withdrawalsOf } from '../../rules/withdrawals.js'
+import { directoryList, issuerPath } from '../pages/directory.js'
 import { Field, param, parseForm, type Values } from '../pages/forms.js'
+import { IssuerRecord } from '../pages/issuer-record.js'
 import { Link } from '../pages/site.js'
 import type { Services } from '../services.js'
+import { LABELS, verbsOpenTo } from './change-fields.js'
+import { EventTable } from './events.js'
 import { planOf } from './outlook.js'
 import { Actions, type ConsoleRoutes } from './routes.js'
+import { tickingFor } from './ticking.js'
 
 function DetailFields(): VNode {
   return (
@@ -44,20 +49,10 @@ function changesOpenTo(
   authorization: Authorization,
   now: Instant,
 ): [path: string, label: string][] {
-  const present = presentOf(authorization, now)
-  const open = {
-    Renew: !inForce(authorization.withdrawals, present),
-    Reinstate: authorization.withdrawals.some((each) => isOpen(each, present)),
-    Terminate: true,
-    Revoke: true,
-    Void: true,
-  }
-  return Object.entries(open)
-    .filter(([, isOffered]) => isOffered)
-    .map(([label]) => [
-      `/admin/authorizations/${encodeURIComponent(authorization.id)}/${label.toLowerCase()}`,
-      label,
-    ])
+  return [...verbsOpenTo(authorization, now), 'void' as const].map((verb) => [
+    `/admin/authorizations/${encodeURIComponent(authorization.id)}/${verb}`,
+    LABELS[verb],
+  ])
 }
 
 export function issuerPages(routes: ConsoleRoutes, services: Services): void {
@@ -68,7 +63,17 @@ export function issuerPages(routes: ConsoleRoutes, services: Services): void {
     body: (
       <>
         <Actions request={request} needs="editor" to={[['/admin/issuers/new', 'Add an issuer']]} />
-        {await directoryList(registry, request, '/admin')}
+        {
+          await directoryList(
+            registry,
+            request,
+            '/admin',
+            tickingFor(request, '/admin/issuers', [
+              ['/admin/issuers/terminate', 'Terminate selected'],
+              ['/admin/issuers/revoke', 'Revoke selected'],
+            ]),
+          )
+        }
       </>
     ),
   }))
@@ -119,25 +124,36 @@ export function issuerPages(routes: ConsoleRoutes, services: Services): void {
       [`${here}/revoke`, 'Revoke all'],
       [`${here}/void`, 'Void issuer'],
     )
-    const history = (
-      <Link to={`/admin/audit?issuer=${encodeURIComponent(entry.did)}`}>
-        Its events and their reasons
-      </Link>
-    )
+    const filter = {
+      issuer: entry.did,
+      order: 'desc',
+      limit: 20,
+      withoutEchoes: true,
+      isTold: true,
+    } as const
+    const history = await registry.tasks.read(eventsTask, filter, undefined)
     const body = (
-      <IssuerRecord
-        {...{ entry, request, now }}
-        moreFacts={[
-          ['Contact address', entry.email],
-          ['History', history],
-        ]}
-        actions={<Actions request={request} needs="editor" to={actions} />}
-        actionsFor={(each) => (
-          <Actions request={request} needs="editor" to={changesOpenTo(each, now)} />
-        )}
-      />
+      <>
+        <IssuerRecord
+          {...{ entry, request, now }}
+          prefix="/admin"
+          moreFacts={[['Contact address', entry.email]]}
+          actions={<Actions request={request} needs="editor" to={actions} />}
+          actionsFor={(each) => (
+            <Actions request={request} needs="editor" to={changesOpenTo(each, now)} />
+          )}
+        />
+        <h2>History</h2>
+        <EventTable told={history.told} empty="Nothing is recorded." />
+        <p>
+          {history.nextCursor && `These are the latest ${filter.limit}. `}
+          <Link to={`/admin/audit?issuer=${encodeURIComponent(entry.did)}`}>
+            See its events in the audit log
+          </Link>
+        </p>
+      </>
     )
-    return { title: entry.name, body }
+    return { title: entry.name, body, up: ['/admin/issuers', 'All issuers'] }
   })
 
   routes.decision('/issuers/:did/edit', 'editor', async (request) => {

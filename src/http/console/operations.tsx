@@ -2,7 +2,8 @@ import type { VNode } from 'preact'
 import { type TokenView, tokenInput } from '../../access/tokens.js'
 import { ROLES } from '../../rules/roles.js'
 import { blank, Field, Form, param, parseForm } from '../pages/forms.js'
-import { Badge, Pager, pageAsked, Snippet, Table, when } from '../pages/parts.js'
+import { Paged, pageAsked } from '../pages/paging.js'
+import { Badge, Snippet, Table, when } from '../pages/parts.js'
 import { Link, type Page } from '../pages/site.js'
 import type { Services } from '../services.js'
 import { Actions, type ConsoleRoutes } from './routes.js'
@@ -23,7 +24,7 @@ export function secretPage(title: string, secret: string, back: string): Page {
 export function connectionPages(routes: ConsoleRoutes, { verifiers }: Services): void {
   const back = '/admin/connections'
   routes.page('/connections', 'reader', async (request) => {
-    const { items, nextCursor } = await verifiers.connections.list(pageAsked(request))
+    const page = await verifiers.connections.list(pageAsked(request))
     const body = (
       <div id="list">
         <p>Verifiers that have accepted the invitation. Each chose its own label.</p>
@@ -32,17 +33,18 @@ export function connectionPages(routes: ConsoleRoutes, { verifiers }: Services):
           needs="owner"
           to={[[`${back}/rotate`, 'Replace the invitation']]}
         />
-        <Table
-          headings={['Label', 'Connected', 'State', 'Action']}
-          empty="No verifier has connected."
-          rows={items.map(({ id, label, createdAt, state }) => [
-            label ?? 'None',
-            when(createdAt),
-            state,
-            <Actions request={request} needs="owner" to={[[`${back}/${id}/remove`, 'Remove']]} />,
-          ])}
-        />
-        <Pager request={request} next={nextCursor} />
+        <Paged request={request} page={page} noun="connection">
+          <Table
+            headings={['Label', 'Connected', 'State', 'Action']}
+            empty="No verifier has connected."
+            rows={page.items.map(({ id, label, createdAt, state }) => [
+              label ?? 'None',
+              when(createdAt),
+              state,
+              <Actions request={request} needs="owner" to={[[`${back}/${id}/remove`, 'Remove']]} />,
+            ])}
+          />
+        </Paged>
       </div>
     )
     return { title: 'Connections', body }
@@ -94,28 +96,29 @@ function TokenState({
 export function tokenPages(routes: ConsoleRoutes, { tokens, registry }: Services): void {
   const back = '/admin/tokens'
   routes.page('/tokens', 'owner', async (request) => {
-    const { items, nextCursor } = await tokens.list(pageAsked(request))
+    const page = await tokens.list(pageAsked(request))
     const body = (
       <div id="list">
         <p>Give each person and program a token of its own: the audit log names it.</p>
         <Actions request={request} needs="owner" to={[[`${back}/new`, 'Make a token']]} />
-        <Table
-          headings={['Name', 'Role', 'State', 'Action']}
-          empty="There is only the first token, named admin, which the server's settings hold."
-          rows={items.map((token) => [
-            token.name,
-            token.role,
-            <TokenState token={token} now={registry.clock()} />,
-            !token.revokedAt && (
-              <Actions
-                request={request}
-                needs="owner"
-                to={[[`${back}/${token.id}/revoke`, 'Revoke']]}
-              />
-            ),
-          ])}
-        />
-        <Pager request={request} next={nextCursor} />
+        <Paged request={request} page={page} noun="token">
+          <Table
+            headings={['Name', 'Role', 'State', 'Action']}
+            empty="There is only the first token, named admin, which the server's settings hold."
+            rows={page.items.map((token) => [
+              token.name,
+              token.role,
+              <TokenState token={token} now={registry.clock()} />,
+              !token.revokedAt && (
+                <Actions
+                  request={request}
+                  needs="owner"
+                  to={[[`${back}/${token.id}/revoke`, 'Revoke']]}
+                />
+              ),
+            ])}
+          />
+        </Paged>
       </div>
     )
     return { title: 'Tokens', body }

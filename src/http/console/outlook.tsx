@@ -9,7 +9,7 @@ import type { Status } from '../../rules/timeline.js'
 import { statusOf } from '../pages/directory.js'
 import { Field, type Values } from '../pages/forms.js'
 import { abridged, Badge, count, Facts, Table, when } from '../pages/parts.js'
-import { sentence } from '../pages/site.js'
+import { inWords, sentence } from '../pages/site.js'
 import { ConfirmAgain, type Plan } from './confirmation.js'
 
 /** In a verifier's answer, `not-found` means more than "not yet begun". */
@@ -25,14 +25,22 @@ function Grant({ grant }: { grant: Authorization }): VNode {
   )
 }
 
+export function Warnings({ warnings }: Pick<Outlook, 'warnings'>): VNode {
+  return (
+    <>
+      {warnings.map(({ message }) => (
+        <p class="notice warning">{sentence(inWords(message))}</p>
+      ))}
+    </>
+  )
+}
+
 /** What verifiers will hear, and the withdrawals and sister grants that bear on it. */
 export function OutlookView({ outlook, now }: { outlook: Outlook; now: number }): VNode {
   const { heard, altered, withdrawals, sisters, warnings } = outlook
   return (
     <>
-      {warnings.map(({ message }) => (
-        <p class="notice warning">{sentence(message)}</p>
-      ))}
+      <Warnings warnings={warnings} />
       <h2>What verifiers will hear</h2>
       <Table
         headings={['Asked about', 'Today', 'After this change', 'Later']}
@@ -100,8 +108,10 @@ export interface TrustChange extends Proposal {
   alsoWithdraw?: { verb: string; work(tx: Transaction, id: string): Promise<unknown> }
 }
 
+type Shown = Pick<Outlook, 'heard' | 'withdrawals' | 'warnings'>
+
 /** Of all that the confirmation showed, but for times that move with the clock. */
-function digestOf({ heard, withdrawals, warnings }: Outlook): string {
+function digestOf({ heard, withdrawals, warnings }: Shown): string {
   const answers = heard.map(({ question, today, after, later }) => [
     question,
     today,
@@ -116,7 +126,7 @@ function digestOf({ heard, withdrawals, warnings }: Outlook): string {
 }
 
 /** The fields that `checkConfirmed` reads. */
-export function Acknowledgement({ outlook }: { outlook: Outlook }): VNode {
+export function Acknowledgement({ outlook }: { outlook: Shown }): VNode {
   return (
     <>
       <input type="hidden" name="seen" value={digestOf(outlook)} />
@@ -131,7 +141,7 @@ export function Acknowledgement({ outlook }: { outlook: Outlook }): VNode {
   )
 }
 
-export function checkConfirmed(outlook: Outlook, { seen, acknowledged }: Values): void {
+export function checkConfirmed(outlook: Shown, { seen, acknowledged }: Values): void {
   if (seen !== undefined && seen !== digestOf(outlook)) {
     throw new ConfirmAgain(
       'the record has changed since you saw this page, so nothing was done; read it again',

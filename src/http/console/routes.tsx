@@ -11,6 +11,17 @@ const DONE: Values = {
   changed: 'The change is recorded, and applies to the next query.',
   saved: 'Saved.',
   removed: 'Done.',
+  nothing: 'Nothing was ticked, so nothing was done.',
+}
+/** Buttons whose labels start like this take trust or access away. */
+const DANGEROUS = /^(Revoke|Terminate|Void|Remove|Reject|Replace)\b/
+
+export function buttonClass(label: string): string {
+  return DANGEROUS.test(label) ? 'button plain risky' : 'button plain'
+}
+
+function withNotice(path: string, done: string): string {
+  return `${path}${path.includes('?') ? '&' : '?'}done=${done}`
 }
 
 /** Adds pages to the console, each for a least role. */
@@ -25,7 +36,7 @@ export class ConsoleRoutes {
       const { body, ...page } = await make(request)
       const done = Object.entries(DONE).find(([key]) => key === valuesOf(request.query).done)?.[1]
       const notice = done && (
-        <p class="notice good" role="status">
+        <p class={`notice ${done === DONE.nothing ? 'warning' : 'good'}`} role="status">
           {done}
         </p>
       )
@@ -54,32 +65,36 @@ export class ConsoleRoutes {
     role: Role,
     describe: (request: FastifyRequest) => Promise<Decision>,
   ): void {
-    this.form(url, role, {
-      async page(request, submitted) {
-        const decision = await describe(request)
-        const state = submitted ?? blank(decision.values)
-        const { title, intro, fields, back } = decision
-        if (!fields && Object.keys(state.errors).length === 0) {
-          return {
-            title,
-            body: <Confirmation decision={decision} plan={await decision.plan({})} values={{}} />,
-          }
+    const page: FormRoute['page'] = async (request, submitted) => {
+      const decision = await describe(request)
+      const state = submitted ?? blank(decision.values)
+      const { title, intro, fields, back } = decision
+      if (!fields && Object.keys(state.errors).length === 0) {
+        return {
+          title,
+          body: <Confirmation decision={decision} plan={await decision.plan({})} values={{}} />,
         }
-        const body = (
-          <>
-            {intro}
-            <Form state={state} submit={decision.submit ?? 'Continue'}>
-              {fields}
-            </Form>
-            <p>
-              <Link to={back}>Cancel</Link>
-            </p>
-          </>
-        )
-        return { title, body }
-      },
+      }
+      const body = (
+        <>
+          {intro}
+          <Form state={state} submit={decision.submit ?? 'Continue'}>
+            {fields}
+          </Form>
+          <p>
+            <Link to={back}>Cancel</Link>
+          </p>
+        </>
+      )
+      return { title, body }
+    }
+    this.form(url, role, {
+      page,
       async submit(request, values) {
         const decision = await describe(request)
+        if (decision.isEmpty) return withNotice(decision.back, 'nothing')
+        // It comes from a list, and its own form has not been shown yet.
+        if (values.ticked) return page(request, undefined)
         const plan = await decision.plan(values)
         const confirmation = (complaint?: string): Page => ({
           title: decision.title,
@@ -94,7 +109,7 @@ export class ConsoleRoutes {
           throw error
         }
         const done = plan.isPlain ? 'saved' : decision.fields ? 'changed' : 'removed'
-        return `${plan.next ?? decision.back}?done=${done}`
+        return withNotice(plan.next ?? decision.back, done)
       },
     })
   }
@@ -110,7 +125,7 @@ export function Actions(props: {
   return (
     <p class="actions">
       {props.to.map(([path, label]) => (
-        <Link to={path} class="button plain">
+        <Link to={path} class={buttonClass(label)}>
           {label}
         </Link>
       ))}

@@ -1,11 +1,12 @@
 import { webhookInput } from '../../webhooks/webhooks.js'
 import { blank, Field, Form, param, parseForm } from '../pages/forms.js'
-import { abridged, Badge, count, Pager, pageAsked, Table, when } from '../pages/parts.js'
+import { Paged, pageAsked } from '../pages/paging.js'
+import { abridged, Badge, count, Table, when } from '../pages/parts.js'
 import { Link } from '../pages/site.js'
 import type { Services } from '../services.js'
 import { disabledWebhooks } from './disabled-webhooks.js'
+import { eventName } from './events.js'
 import { secretPage } from './operations.js'
-import { eventName } from './overview.js'
 import { Actions, type ConsoleRoutes } from './routes.js'
 
 const LIST = '/admin/webhooks'
@@ -62,37 +63,38 @@ export function webhookPages(routes: ConsoleRoutes, { webhooks }: Services): voi
 
   routes.page('/webhooks/:id', 'owner', async (request) => {
     const { id, url } = await webhooks.get(param(request, 'id'))
-    const { items, nextCursor } = await webhooks.deliveries(id, pageAsked(request))
+    const page = await webhooks.deliveries(id, pageAsked(request))
     const body = (
       <div id="list">
         <p>
           To <code>{url}</code>
         </p>
-        <Table
-          headings={['Change', 'State', 'Last attempt', 'Action']}
-          empty="No status has changed since this webhook was added."
-          rows={items.map(({ id: delivery, payload, state, attempts }) => [
-            <span>
-              {eventName(payload.type)}
-              <small>{abridged(String(payload.data.issuer ?? payload.data.entityId))}</small>
-              <small>{when(payload.timestamp)}</small>
-            </span>,
-            <Badge status={COLOUR[state]}>{state}</Badge>,
-            <span>
-              {attempts.at(-1)?.outcome}
-              <small>{count(attempts.length, 'attempt')}</small>
-            </span>,
-            <Actions
-              request={request}
-              needs="owner"
-              to={[[`${LIST}/${id}/replay/${delivery}`, 'Send again']]}
-            />,
-          ])}
-        />
-        <Pager request={request} next={nextCursor} />
+        <Paged request={request} page={page} noun="message">
+          <Table
+            headings={['Change', 'State', 'Last attempt', 'Action']}
+            empty="No status has changed since this webhook was added."
+            rows={page.items.map(({ id: delivery, payload, state, attempts }) => [
+              <span>
+                {eventName(payload.type)}
+                <small>{abridged(String(payload.data.issuer ?? payload.data.entityId))}</small>
+                <small>{when(payload.timestamp)}</small>
+              </span>,
+              <Badge status={COLOUR[state]}>{state}</Badge>,
+              <span>
+                {attempts.at(-1)?.outcome}
+                <small>{count(attempts.length, 'attempt')}</small>
+              </span>,
+              <Actions
+                request={request}
+                needs="owner"
+                to={[[`${LIST}/${id}/replay/${delivery}`, 'Send again']]}
+              />,
+            ])}
+          />
+        </Paged>
       </div>
     )
-    return { title: 'Deliveries', body }
+    return { title: 'Deliveries', body, up: [LIST, 'All webhooks'] }
   })
 
   routes.decision('/webhooks/:id/replay/:delivery', 'owner', async (request) => {

@@ -6,17 +6,9 @@ import { invalidField, RegistryError } from '../../rules/errors.js'
 import { issuerKey } from '../../rules/identifiers.js'
 import type { Services } from '../services.js'
 import { type App, clientOf } from '../web-server.js'
+import { CredentialFields, withCredential } from './credential-fields.js'
 import { issuerPath } from './directory.js'
-import {
-  blank,
-  CredentialFields,
-  Field,
-  Form,
-  type FormState,
-  formRoute,
-  param,
-  parseForm,
-} from './forms.js'
+import { blank, Field, Form, type FormState, formRoute, param, parseForm } from './forms.js'
 import { Badge, Facts, Snippet, when } from './parts.js'
 import { Link, type Site } from './site.js'
 
@@ -64,7 +56,7 @@ export function ApplicationFacts({ application }: { application: Application }):
 }
 
 function ApplyForm({
-  framework: { template },
+  framework: { template, credentials },
   state,
 }: Pick<Services, 'framework'> & { state: FormState }): VNode {
   const duties = template.duties.filter((duty) => template.roles.issuer.duties.includes(duty.name))
@@ -79,7 +71,7 @@ function ApplyForm({
         label="Contact address"
         hint="Only the registry's staff see it."
       />
-      <CredentialFields />
+      <CredentialFields known={credentials} />
       <h2>An issuer's duties</h2>
       <ul>
         {duties.map((duty) => (
@@ -143,7 +135,7 @@ export function applyPages(app: App, services: Services, site: Site): void {
       return { title: 'Apply to be listed', body }
     },
     async submit(request, values) {
-      const { duties, ...application } = parseForm(applicationForm, values)
+      const { duties, ...application } = parseForm(applicationForm, ...withCredential(values))
       await limits.applications.take(clientOf(request))
       return `/applications/${await applications.submit(application, identity.did)}`
     },

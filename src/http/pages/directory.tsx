@@ -1,25 +1,57 @@
 import type { FastifyRequest } from 'fastify'
 import type { ComponentChildren, VNode } from 'preact'
-import type { Entry } from '../../registry/directory.js'
+import { z } from 'zod'
+import type { Entry, IssuerFilter } from '../../registry/directory.js'
+import { statusField } from '../../registry/inputs.js'
 import type { Registry } from '../../registry/registry.js'
 import type { Instant } from '../../rules/instants.js'
-import type { Authorization } from '../../rules/model.js'
-import { presentOf, STATUSES, type Status, stretchNow, timelineOf } from '../../rules/timeline.js'
-import { inForce, isOpen, withdrawalsOf } from '../../rules/withdrawals.js'
+import type { Subject } from '../../rules/model.js'
+import { presentOf, STATUSES, type Status, stretchNow } from '../../rules/timeline.js'
+import { inForce, withdrawalsOf } from '../../rules/withdrawals.js'
 import { clientOf } from '../web-server.js'
-import { blank, Field, Form, valuesOf } from './forms.js'
-import { abridged, Badge, Facts, Pager, pageAsked, STATUS_LABELS, Table, when } from './parts.js'
+import { blank, Field, Form, type Values, valuesOf } from './forms.js'
+import { Paged, pageAsked } from './paging.js'
+import { abridged, Badge, STATUS_LABELS, Table } from './parts.js'
 import { Link } from './site.js'
-import { TimelineDrawing } from './timeline-drawing.js'
 
-// The directory and an issuer's record, as both the public and staff see them.
+// The directory, as both the public and staff see it.
+
+const CREDENTIALS_SHOWN = 3
+const SORTS = { name: 'Name, A to Z', 'name-reversed': 'Name, Z to A', newest: 'Newest first' }
 
 export function issuerPath(did: string): string {
   return `/issuers/${encodeURIComponent(did)}`
 }
 
-export function statusOf(authorization: Authorization, now: Instant): Status {
-  return stretchNow(authorization, now)?.status ?? 'not-found'
+/** The id is not a step of the path, where `..` or a long one would not arrive. */
+export function credentialPath(credentialId: string): string {
+  return `/credential?${new URLSearchParams({ id: credentialId })}`
+}
+
+export function statusOf(subject: Subject, now: Instant): Status {
+  return stretchNow(subject, now)?.status ?? 'not-found'
+}
+
+/** Who pays for a heavy read: an anonymous client does, and staff do not. */
+export function payerOf(request: FastifyRequest): string | undefined {
+  return request.admin ? undefined : clientOf(request)
+}
+
+/** Lets staff tick rows of a list, and act on those. */
+export interface Ticking {
+  box(value: string, label: string): ComponentChildren
+  around(table: ComponentChildren, total: number): ComponentChildren
+}
+
+export const searchField = z
+  .string()
+  .transform((text) => text.replaceAll('\0', '').trim().slice(0, 2048))
+  .optional()
+
+export function StatusFilter(): VNode {
+  return (
+    <Field name="status" label="Status" options={[['', 'Any'], ...Object.entries(STATUS_LABELS)]} />
+  )
 }
 
 function Tally({ entry, now }: { entry: Entry; now: Instant }): VNode {
@@ -39,21 +71,58 @@ function Tally({ entry, now }: { entry: Entry; now: Instant }): VNode {
   )
 }
 
+function Holdings({ entry, prefix }: { entry: Entry; prefix: string }): VNode {
+  const ids = [...new Set(entry.authorizations.map((each) => each.credentialId))]
+  return (
+    <>
+      {ids.slice(0, CREDENTIALS_SHOWN).map((id) => (
+        <Link to={prefix + credentialPath(id)} class="line">
+          <code>{abridged(id)}</code>
+        </Link>
+      ))}
+      {ids.length > CREDENTIALS_SHOWN && <small>and {ids.length - CREDENTIALS_SHOWN} more</small>}
+    </>
+  )
+}
+
+const directoryQuery = z.object({
+  q: searchField,
+  status: statusField.optional().catch(undefined),
+  sort: z.enum(['name', 'name-reversed', 'newest']).catch('name'),
+})
+
+export function issuerFilter(values: Values): Omit<IssuerFilter, 'limit'> {
+  return { ...directoryQuery.parse(values), inCredentials: true }
+}
+
 export async function directoryList(
   registry: Registry,
   request: FastifyRequest,
   prefix = '',
+  ticking?: Ticking,
 ): Promise<VNode> {
   const values = valuesOf(request.query)
-  const filter = {
-    q: values.q?.trim().slice(0, 2048),
-    status: STATUSES.find((each) => each === values.status),
-  }
-  const { items, nextCursor } = await registry.search(
-    { ...filter, ...pageAsked(request) },
-    request.admin ? undefined : clientOf(request),
-  )
+  const filter = issuerFilter(values)
+  const page = await registry.search({ ...filter, ...pageAsked(request) }, payerOf(request))
   const now = registry.clock()
+  const table = (
+    <Table
+      headings={['Issuer', 'Credentials', 'Authorizations']}
+      empty={
+        filter.q || filter.status ? 'No issuer matches that search.' : 'No issuer is listed yet.'
+      }
+      rows={page.items.map((entry) => [
+        <Named
+          did={entry.did}
+          name={entry.name}
+          prefix={prefix}
+          box={ticking?.box(entry.did, entry.name)}
+        />,
+        <Holdings entry={entry} prefix={prefix} />,
+        <Tally entry={entry} now={now} />,
+      ])}
+    />
+  )
   return (
     <div id="list">
       <Form
@@ -63,118 +132,33 @@ export async function directoryList(
         submit="Search"
         class="row"
       >
-        <Field name="q" type="search" label="Name or DID" />
-        <Field
-          name="status"
-          label="Status"
-          options={[['', 'Any'], ...Object.entries(STATUS_LABELS)]}
-        />
+        <Field name="q" type="search" label="Name, DID or credential" />
+        <StatusFilter />
+        <Field name="sort" label="Order" options={Object.entries(SORTS)} />
       </Form>
-      <Table
-        headings={['Issuer', 'Identifier', 'Authorizations']}
-        empty={
-          filter.q || filter.status ? 'No issuer matches that search.' : 'No issuer is listed yet.'
-        }
-        rows={items.map((entry) => [
-          <Link to={prefix + issuerPath(entry.did)}>{entry.name}</Link>,
-          <code>{abridged(entry.did)}</code>,
-          <Tally entry={entry} now={now} />,
-        ])}
-      />
-      <Pager request={request} next={nextCursor} />
+      <Paged request={request} page={page} noun="issuer">
+        {ticking ? ticking.around(table, page.total) : table}
+      </Paged>
     </div>
   )
 }
 
-const COVERED = {
-  own: '',
-  issuer: ". Covered by the issuer's withdrawal",
-  schema: '. Covered by the withdrawal of its schema',
-  twin: '. Covered by the withdrawal of the same grant under another spelling',
-}
-
-interface RecordProps {
-  entry: Entry
-  request: FastifyRequest
-  now: Instant
-  /** Facts and buttons for staff. The public page passes none, so it cannot show a contact. */
-  moreFacts?: [string, ComponentChildren][]
-  actions?: ComponentChildren
-  actionsFor?(authorization: Authorization): ComponentChildren
-}
-
-export function IssuerRecord({
-  entry,
-  request,
-  now,
-  moreFacts = [],
-  actions,
-  actionsFor,
-}: RecordProps): VNode {
-  const { limit, cursor: skipped = 0 } = pageAsked(request)
-  const { did, website, aliases, authorizations } = entry
-  const present = presentOf(entry, now)
+/** An issuer in a list. */
+export function Named(props: {
+  did: string
+  name: string
+  prefix: string
+  box?: ComponentChildren
+}): VNode {
   return (
-    <>
-      {withdrawalsOf(entry.changes)
-        .filter((each) => isOpen(each, present))
-        .map(({ status, from }) => (
-          <p class="notice warning">
-            This issuer {from > present ? 'is to be' : 'is'} {status} as a whole, with effect from{' '}
-            {when(from)}.
-          </p>
-        ))}
-      <Facts
-        facts={[
-          ['Identifier', <code>{did}</code>],
-          [
-            'Also known as',
-            aliases.length > 0 &&
-              aliases.map((alias) => (
-                <p>
-                  <code>{alias}</code>
-                </p>
-              )),
-          ],
-          [
-            'Website',
-            website && (
-              <a href={website} rel="nofollow noopener">
-                {website}
-              </a>
-            ),
-          ],
-          ...moreFacts,
-        ]}
-      />
-      {actions}
-      <h2 id="list">Authorizations</h2>
-      {authorizations.length === 0 && <p class="empty">This issuer has been granted nothing.</p>}
-      {authorizations.slice(skipped, skipped + limit).map((each) => (
-        <article class="card">
-          <div class="spread">
-            <h3>
-              {each.task === 'issuance' ? 'To issue' : 'To verify'} <code>{each.credentialId}</code>
-            </h3>
-            <Badge status={statusOf(each, now)} />
-          </div>
-          <p class="quiet">
-            {actionsFor && `Id: ${each.id}. `}Format: {each.format}
-            {each.schemaId && (
-              <>
-                . Also answers for schema <code>{each.schemaId}</code>
-              </>
-            )}
-            {COVERED[inForce(each.withdrawals, presentOf(each, now))?.through ?? 'own']}
-          </p>
-          <TimelineDrawing stretches={timelineOf(each)} now={presentOf(each, now)} />
-          {actionsFor?.(each)}
-        </article>
-      ))}
-      <Pager
-        request={request}
-        next={authorizations.length > skipped + limit ? String(skipped + limit) : null}
-      />
-    </>
+    <div class="named">
+      {props.box}
+      <div>
+        <Link to={props.prefix + issuerPath(props.did)}>{props.name}</Link>
+        <small>
+          <code>{abridged(props.did)}</code>
+        </small>
+      </div>
+    </div>
   )
 }

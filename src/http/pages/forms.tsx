@@ -6,7 +6,7 @@ import { complaintsOf, RegistryError } from '../../rules/errors.js'
 import { isObject } from '../../rules/json.js'
 import { problemOf } from '../problems.js'
 import type { App } from '../web-server.js'
-import { type Page, type Site, SiteContext, sentence, show } from './site.js'
+import { inWords, type Page, type Site, SiteContext, sentence, show } from './site.js'
 
 export type Values = Record<string, string>
 
@@ -35,6 +35,8 @@ export function valuesOf(source: unknown): Values {
 export function parseForm<Schema extends z.ZodObject>(
   schema: Schema,
   values: Record<string, unknown>,
+  /** Those found already, each under the field that it is to be shown by. */
+  found: Values = {},
 ): z.output<Schema> {
   const given = Object.entries(values).filter(
     ([name, value]) =>
@@ -42,8 +44,8 @@ export function parseForm<Schema extends z.ZodObject>(
   )
   const input = Object.fromEntries(given)
   const parsed = schema.safeParse(input)
-  if (parsed.success) return parsed.data
-  const errors: Values = {}
+  if (parsed.success && Object.keys(found).length === 0) return parsed.data
+  const errors = { ...found }
   for (const [path, complaint] of complaintsOf(schema, input)) {
     const field = path.replace(/\[.*/, '')
     errors[field] ??= `${field} ${complaint}`
@@ -63,6 +65,8 @@ interface FormProps {
   class?: string
   danger?: boolean
   multipart?: boolean
+  /** Buttons beside the main one. */
+  other?: ComponentChildren
   children?: ComponentChildren
 }
 
@@ -88,7 +92,9 @@ export function Form({
       {count > 0 && (
         <p class="notice problem" role="alert">
           {sentence(
-            errors[''] ?? `please correct the ${count > 1 ? 'fields' : 'field'} marked below`,
+            inWords(
+              errors[''] ?? `please correct the ${count > 1 ? 'fields' : 'field'} marked below`,
+            ),
           )}
         </p>
       )}
@@ -97,6 +103,7 @@ export function Form({
       <button type="submit" class={rest.danger ? 'danger' : undefined}>
         {submit}
       </button>
+      {rest.other}
     </form>
   )
 }
@@ -153,9 +160,11 @@ export function Field({ name, label, hint, optional, type = 'text', options }: F
       {error && (
         <p class="error" id={`${id}-error`}>
           {sentence(
-            error.startsWith(`${name} `) && type !== 'checkbox'
-              ? label + error.slice(name.length)
-              : error,
+            inWords(
+              error.startsWith(`${name} `) && type !== 'checkbox'
+                ? label + error.slice(name.length)
+                : error,
+            ),
           )}
         </p>
       )}
@@ -164,26 +173,12 @@ export function Field({ name, label, hint, optional, type = 'text', options }: F
   )
 }
 
-export function CredentialFields(): VNode {
-  const formats = [
-    ['anoncreds', 'AnonCreds'],
-    ['json-ld', 'JSON-LD'],
-    ['jwt', 'JWT'],
-  ] as const
+export function Hidden({ values }: { values: Values }): VNode {
   return (
     <>
-      <Field
-        name="credentialId"
-        label="Credential"
-        hint="For AnonCreds, a credential definition or schema id. Otherwise the credential's type."
-      />
-      <Field name="format" label="Format" options={formats} />
-      <Field
-        name="schemaId"
-        label="Schema id"
-        optional
-        hint="Only for an AnonCreds definition, which then answers for its schema too."
-      />
+      {Object.entries(values).map(([name, value]) => (
+        <input type="hidden" name={name} value={value} />
+      ))}
     </>
   )
 }

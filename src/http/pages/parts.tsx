@@ -1,12 +1,9 @@
-import type { FastifyRequest } from 'fastify'
 import { LRUCache } from 'lru-cache'
 import type { ComponentChildren, VNode } from 'preact'
 import { toDataURL } from 'qrcode'
-import { type PageInput, pageInput } from '../../registry/inputs.js'
-import { parseFields } from '../../rules/errors.js'
+import { formatKey } from '../../rules/formats.js'
 import { DAY, type Instant } from '../../rules/instants.js'
 import type { Status } from '../../rules/timeline.js'
-import { valuesOf } from './forms.js'
 
 export const STATUS_LABELS: Record<Status, string> = {
   valid: 'Valid',
@@ -14,6 +11,18 @@ export const STATUS_LABELS: Record<Status, string> = {
   terminated: 'Terminated',
   revoked: 'Revoked',
   'not-found': 'Not yet begun',
+}
+
+export const FORMAT_LABELS: Record<string, string> = {
+  anoncreds: 'AnonCreds',
+  'json-ld': 'JSON-LD',
+  jwt: 'JWT',
+  'dc+sd-jwt': 'SD-JWT VC',
+  mso_mdoc: 'mdoc',
+}
+
+export function formatLabel(format: string): string {
+  return Object.entries(FORMAT_LABELS).find(([key]) => key === formatKey(format))?.[1] ?? format
 }
 
 const DATE = new Intl.DateTimeFormat('en-GB', { dateStyle: 'long', timeZone: 'UTC' })
@@ -46,6 +55,42 @@ export function Badge({
   children?: ComponentChildren
 }): VNode {
   return <span class={`badge ${status}`}>{children ?? STATUS_LABELS[status]}</span>
+}
+
+/** A status, and what is to follow it. */
+export function Standing({
+  status,
+  next,
+}: {
+  status: Status
+  next?: { status: Status; at: string } | undefined
+}): VNode {
+  const then =
+    next && `${next.status === 'expired' ? 'until' : `${next.status} from`} ${when(next.at)}`
+  return (
+    <span>
+      <Badge status={status} />
+      <small>{then ?? (status === 'valid' && 'with no end')}</small>
+    </span>
+  )
+}
+
+/** A credential in a list, with its format and any task but the usual one. */
+export function Credential(props: {
+  credentialId: string
+  format: string
+  task?: string
+  children?: ComponentChildren
+}): VNode {
+  return (
+    <span>
+      {props.children ?? <code>{abridged(props.credentialId)}</code>}
+      <small>
+        {formatLabel(props.format)}
+        {props.task === 'verification' && ', to verify'}
+      </small>
+    </span>
+  )
 }
 
 export function Facts({ facts }: { facts: [label: string, value: ComponentChildren][] }): VNode {
@@ -93,31 +138,6 @@ export function Table({
         ))}
       </tbody>
     </table>
-  )
-}
-
-export function pageAsked(request: FastifyRequest): PageInput {
-  return parseFields(pageInput, { limit: 25, cursor: valuesOf(request.query).cursor })
-}
-
-export function Pager({
-  request,
-  next,
-}: {
-  request: FastifyRequest
-  next: string | null
-}): VNode | null {
-  const { cursor, done, ...filter } = valuesOf(request.query)
-  if (!cursor && !next) return null
-  return (
-    <nav class="pager" aria-label="Pages">
-      {cursor && <a href={`?${new URLSearchParams(filter)}#list`}>First page</a>}
-      {next && (
-        <a rel="next" href={`?${new URLSearchParams({ ...filter, cursor: next })}#list`}>
-          Next page
-        </a>
-      )}
-    </nav>
   )
 }
 

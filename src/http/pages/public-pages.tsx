@@ -3,9 +3,12 @@ import type { App } from '../web-server.js'
 import { applyPages } from './apply.js'
 import { CheckForm, checkPage } from './check.js'
 import { connectSection } from './connect.js'
-import { directoryList, IssuerRecord } from './directory.js'
+import { credentialPage, credentialsPage } from './credentials.js'
+import { directoryList } from './directory.js'
 import { blank, param, valuesOf } from './forms.js'
 import { frameworkPage } from './framework-page.js'
+import { IssuerRecord } from './issuer-record.js'
+import { recognitionList } from './recognitions.js'
 import { Link, show, takeForms } from './site.js'
 import { publicSite } from './sites.js'
 
@@ -44,8 +47,17 @@ export async function publicPages(app: App, services: Services): Promise<void> {
   app.get('/issuers/:did', async (request, reply) => {
     const entry = await registry.directory.entry(param(request, 'did'))
     const body = <IssuerRecord entry={entry} request={request} now={registry.clock()} />
-    return show(reply, site, { title: entry.name, body })
+    return show(reply, site, { title: entry.name, body, up: ['/', 'All issuers'] })
   })
+  app.get('/credentials', async (request, reply) =>
+    show(reply, site, await credentialsPage(services, request)),
+  )
+  app.get('/credential', async (request, reply) =>
+    show(reply, site, await credentialPage(services, request)),
+  )
+  app.get('/recognitions', async (request, reply) =>
+    show(reply, site, { title: 'Recognitions', body: await recognitionList(registry, request) }),
+  )
 
   const rules = frameworkPage(framework)
   app.get('/governance', (_request, reply) => show(reply, site, rules))

@@ -46,6 +46,8 @@ export interface Page {
   title: string
   body: ComponentChildren
   status?: number
+  /** The list that it belongs to. */
+  up?: [path: string, label: string]
 }
 
 function Document({ site, page, path }: { site: Site; page: Page; path: string }): VNode {
@@ -89,6 +91,11 @@ function Document({ site, page, path }: { site: Site; page: Page; path: string }
           )}
         </header>
         <main id="main">
+          {page.up && (
+            <p class="up">
+              <Link to={page.up[0]}>{page.up[1]}</Link>
+            </p>
+          )}
           <h1>{page.title}</h1>
           {page.body}
         </main>
@@ -114,6 +121,30 @@ export function show(reply: FastifyReply, site: Site, page: Page): FastifyReply 
       'cache-control': 'no-store',
     })
     .send(`<!doctype html>${html}`)
+}
+
+const FIELD_NAMES: Record<string, string> = {
+  credentialId: 'the credential',
+  credential_id: 'Credential',
+  schemaId: 'the schema id',
+  schema_id: 'Schema id',
+  entityId: 'the authority',
+  validFrom: 'Valid from',
+  valid_from: 'Valid from',
+  validUntil: 'Valid until',
+  valid_until: 'Valid until',
+  status_date: 'Status date',
+  effectiveAt: 'With effect from',
+}
+
+/** A message as a page gives it: with the forms' names for fields, and without the command's flags. */
+export function inWords(message: string): string {
+  return message
+    .replace(
+      /"(?:[^"\\]|\\.)*"| \((?:such as |drop )?--(?:'[^']*'|\\'|[^')])*\)|\b[a-z]+(?:_|[A-Z])\w+/g,
+      (found) => (found.startsWith(' ') ? '' : (FIELD_NAMES[found] ?? found)),
+    )
+    .replace(/(\d{4}-\d\d-\d\d)T00:00:00\.000Z/g, '$1')
 }
 
 export function sentence(text: string): string {

@@ -9,6 +9,8 @@ export function publicSite({ publicUrl, name, framework, identity }: Services): 
     tagline: `${framework.template.name} trust registry`,
     links: [
       ['/', 'Directory'],
+      ['/credentials', 'Credentials'],
+      ['/recognitions', 'Recognitions'],
       ['/check', 'Check'],
       ['/governance', 'Framework'],
       ['/invitation', 'Connect'],

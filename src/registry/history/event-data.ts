@@ -3,17 +3,17 @@ import { parseFields } from '../../rules/errors.js'
 import { INDY_NAMESPACE } from '../../rules/identifiers.js'
 import type { Credential, Issuer, Recognition } from '../../rules/model.js'
 import type { Change } from '../../rules/withdrawals.js'
-import { credentialFields, instantField, issuerFields, recognitionFields } from '../inputs.js'
+import { credentialFields, exactInstantField, issuerFields, recognitionFields } from '../inputs.js'
 import type { RegistryEvent } from './events.js'
 
 // What each event says. Events also come from files, so their data is parsed here and not trusted.
 
-/** The reason of every event that an import of a list makes. */
+/** The reason of the events that an import makes, unless its admin gave one. */
 export const IMPORTED = 'imported'
 export const NAMESPACE_CHANGED = 'settings.indy-namespace'
 
 const issuerData = z.object(issuerFields)
-const termData = z.object({ validUntil: instantField.nullable() })
+const termData = z.object({ validUntil: exactInstantField.nullable() })
 const authorizationData = z.object(credentialFields)
 const recognitionData = z.object(recognitionFields)
 const namespaceData = z.object({ namespace: z.string().regex(INDY_NAMESPACE).nullable() })
@@ -22,6 +22,10 @@ const verb = z.enum(['granted', 'renewed', 'revoked', 'terminated', 'reinstated'
 export function kindAndVerb({ type }: Pick<RegistryEvent, 'type'>): [kind: string, verb: string] {
   const dot = type.indexOf('.')
   return [type.slice(0, dot), type.slice(dot + 1)]
+}
+
+export function isImported({ reason, data }: Pick<RegistryEvent, 'reason' | 'data'>): boolean {
+  return reason === IMPORTED || data.via === 'import'
 }
 
 /** An event that only shows, for one authorization, what another did to its issuer or schema. */
@@ -58,7 +62,7 @@ export function changeIn(event: RegistryEvent): Change {
   const [seq, at] = [event.seq, Date.parse(event.effectiveAt)]
   if (type !== 'granted' && type !== 'renewed') return { type, seq, at }
   const change: Change = { type, seq, at, until: parseFields(termData, event.data).validUntil }
-  if (event.reason === IMPORTED) change.imported = true
+  if (isImported(event)) change.imported = true
   if (type === 'granted' && 'despite' in event.data) change.despite = Date.parse(event.recordedAt)
   return change
 }

@@ -215,7 +215,8 @@ export class Guard {
 
   private async admitRecognition(event: RegistryEvent): Promise<void> {
     const { entityId, action, resource } = recognitionIn(event)
-    await this.tx.flush()
+    // Those of this transaction are looked for in the tables too.
+    if (this.tx.head.seq > this.start) await this.tx.flush()
     const { layers, namespace } = this.tx
     const twin = (await layers.rows(({ db }) => recognitionsOf(db, entityId, namespace))).find(
       (each) => each.action === action && each.resource === resource,

@@ -3,7 +3,7 @@ import { unknownIssuer, unknownSubject } from '../../rules/errors.js'
 import { type Instant, iso } from '../../rules/instants.js'
 import type { Authorization, Issuer, Subject } from '../../rules/model.js'
 import { type Db, writeMeta } from '../../storage/database.js'
-import { NAMESPACE_CHANGED } from './event-data.js'
+import { IMPORTED, NAMESPACE_CHANGED } from './event-data.js'
 import { type EventBody, eventRow, type Head, nextHead, type RegistryEvent } from './events.js'
 import { GrantSet, type Holding, type Revision } from './grant-set.js'
 import { Guard, type Origin } from './guard.js'
@@ -38,6 +38,8 @@ export class Transaction {
   issuers: IssuerSet
   grants: GrantSet
   onAppend: (event: RegistryEvent) => void = () => {}
+  /** Why the admin imports. It takes the place of the reason `IMPORTED`. */
+  importReason: string | undefined
   private unsaved: RegistryEvent[] = []
   private savedNamespace: string | undefined
 
@@ -98,6 +100,7 @@ export class Transaction {
   /** Appends an event by this transaction's actor, made now unless the draft says otherwise. */
   record(draft: Draft): Promise<Authorization[]> {
     const recordedAt = draft.recordedAt ?? iso(this.now)
+    const given = draft.reason === IMPORTED ? this.importReason : undefined
     return this.append({
       type: draft.type,
       actor: draft.actor ?? this.settings.actor,
@@ -105,8 +108,8 @@ export class Transaction {
       effectiveAt: draft.effectiveAt ?? recordedAt,
       issuer: draft.issuer ?? null,
       subject: draft.subject ?? null,
-      reason: draft.reason ?? null,
-      data: draft.data ?? {},
+      reason: given ?? draft.reason ?? null,
+      data: given ? { ...draft.data, via: 'import' } : (draft.data ?? {}),
     })
   }
 

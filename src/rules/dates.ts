@@ -1,4 +1,5 @@
-import { type Instant, parseInstant } from '../rules/instants.js'
+import { type Instant, parseDateOrInstant, parseInstant } from './instants.js'
+import { folded } from './words.js'
 
 const MONTHS = [
   'January',
@@ -21,14 +22,45 @@ const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? /i
 type Day = [year: string, month: string | number, day: string]
 
 /** Why a date cannot be read, worded to follow the cell's name and value. */
-export class DateComplaint extends Error {}
+export class DateComplaint extends Error {
+  constructor(
+    message: string,
+    /** It could be read day first or month first. */
+    readonly isAmbiguous = false,
+  ) {
+    super(message)
+  }
+}
+
+/** What people write in a cell that they mean to leave empty. */
+export function isPlaceholder(text: string): boolean {
+  return /^([-–—]{1,3}|n\/?a|n\.a\.|null)$/i.test(text)
+}
+
+/** An end that says in words that there is none. */
+export function isNever(text: string): boolean {
+  return /^(never|none|no (end( date)?|expiry)|indefinite(ly)?|unlimited|permanent|jamais|illimitee?|nie|unbefristet|nunca|indefinid[oa]|illimitat[oa]|nooit|onbeperkt)$/.test(
+    folded(text),
+  )
+}
 
 function two(number: string | number): string {
   return String(number).padStart(2, '0')
 }
 
-function monthNamed(name: string): number {
-  return MONTHS.findIndex((month) => month.toLowerCase().startsWith(name.toLowerCase())) + 1
+const foreignMonths = new Map<string, number>()
+
+function monthNamed(name: string): number | undefined {
+  const english = MONTHS.findIndex((month) => month.toLowerCase().startsWith(name)) + 1
+  if (english > 0) return english
+  for (const locale of foreignMonths.size === 0 ? ['fr', 'de', 'es', 'it', 'nl', 'pt'] : []) {
+    for (const month of ['long', 'short'] as const) {
+      const format = new Intl.DateTimeFormat(locale, { month, timeZone: 'UTC' })
+      for (const at of MONTHS.keys())
+        foreignMonths.set(folded(format.format(Date.UTC(2000, at))).replace('.', ''), at + 1)
+    }
+  }
+  return foreignMonths.get(name)
 }
 
 function numericDay(text: string, order: 'dmy' | 'mdy' | undefined): Day | undefined {
@@ -40,7 +72,8 @@ function numericDay(text: string, order: 'dmy' | 'mdy' | undefined): Day | undef
   if (mark === '.' || first > 12 || first === second) return [year, b, a]
   if (second > 12 || first === 0 || second === 0) return [year, a, b]
   throw new DateComplaint(
-    `could be ${first} ${MONTHS[second - 1]} or ${MONTHS[first - 1]} ${second}; write ${year}-${two(b)}-${two(a)} or ${year}-${two(a)}-${two(b)}, or give the date order`,
+    `could be ${first} ${MONTHS[second - 1]} or ${MONTHS[first - 1]} ${second}; write ${year}-${two(b)}-${two(a)} or ${year}-${two(a)}-${two(b)}`,
+    true,
   )
 }
 
@@ -50,18 +83,20 @@ function dayOf(text: string, order: 'dmy' | 'mdy' | undefined): Day | undefined 
     /^((?:19|20)\d\d)(\d\d)(\d\d)$/.exec(text) ??
     []
   if (year) return [year, month, day]
-  const words = text.replace(/(?<=\d)(?:st|nd|rd|th)\b/i, '').split(/[-\s,./]+/)
+  const words = folded(text)
+    .replace(/(?<=\d)(?:st|nd|rd|th|er)\b| de(?= )/g, '')
+    .split(/[-\s,./]+/)
   const [first = '', second = '', last = ''] = words
   const [name, number] = /^\d+$/.test(first) ? [second, first] : [first, second]
   if (words.length === 3 && /^[a-z]{3,}$/i.test(name) && /^\d{4}$/.test(last)) {
-    return [last, monthNamed(name), number]
+    return [last, monthNamed(name) ?? 0, number]
   }
   return numericDay(text, order)
 }
 
 /** Reads a date as people write it. With no zone it is UTC; with no time, the start of the day. */
-export function readDate(cell: string, order: 'dmy' | 'mdy' | undefined): Instant {
-  const exact = parseInstant(cell)
+export function readDate(cell: string, order?: 'dmy' | 'mdy'): Instant {
+  const exact = parseDateOrInstant(cell)
   if (exact !== undefined) return exact
   const text = cell.slice(0, 80).replace(/\s+/g, ' ').replace(WEEKDAY, '')
   const time = TIME.exec(text)

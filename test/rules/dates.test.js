@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { readDate } from '../../src/transfer/dates.js'
+import { readDate } from '../../src/rules/dates.js'
 
 const read = (text, order) => new Date(readDate(text, order)).toISOString()
 
