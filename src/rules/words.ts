@@ -38,12 +38,14 @@ const STATUS_WORDS: [Status, RegExp][] = [
     anyOf(`revoked suspended withdrawn inactiv disabled cancell?ed removed deleted delisted banned blocked
       revoque suspendu retire radie annule inactif widerrufen gesperrt ausgesetzt suspendiert entzogen
       zuruckgezogen inaktiv revocad suspendid retirad anulad cancelad revocat sospes ritirat annullat
-      inattiv ingetrokken geschorst opgeschort inactief revogad suspens inativ`),
+      inattiv ingetrokken geschorst opgeschort inactief revogad suspens inativ
+      deactivated paused desactive supprime deaktiviert geloscht baja debaja desactivad eliminad disattivat
+      decadut gedeactiveerd verwijderd desativad`),
   ],
   [
     'terminated',
     anyOf(`terminated retired closed ceased resigned resilie termine beendet gekundigt terminad cesad
-      terminat cessat beeindigd encerrad`),
+      terminat cessat beeindigd encerrad ended discontinued erloschen`),
   ],
   [
     'expired',

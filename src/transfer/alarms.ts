@@ -9,7 +9,7 @@ import type { Column } from './listing.js'
 export interface Alarm {
   /** Worded to follow "may limit who is trusted:". */
   why: string
-  /** A file that has one of these columns has said it properly. */
+  /** A file that has one of these columns, and no row without a status, has said it properly. */
   unless?: Column[]
 }
 
@@ -66,8 +66,6 @@ export function headingAlarms(heading: string): Alarm[] {
   if (name === 'recognized') return [{ why: 'its name suggests a status', unless: ['authorized'] }]
   if (heading.split('.').some(suggestsStatus))
     alarms.push({ why: 'its name suggests a status or a term' })
-  if (/^(roles?|task|action)$/.test(name))
-    alarms.push({ why: 'it may say who is an issuer', unless: ['task', 'roles'] })
   if (name === 'credentials')
     alarms.push({ why: 'it may name credentials', unless: ['credentials'] })
   const namesCredentials =
@@ -85,33 +83,45 @@ export function isSomeoneElse(heading: string): boolean {
 }
 
 const DATE =
-  /^\d{4}[-/.]\d\d?[-/.]\d\d?(?![\d.])|^[0-3]?\d([-/.]) ?([0-3]?\d|\p{L}{3,9})\1 ?(\d\d|\d{4})(?![\d./-])|^[01]?\d\/20\d\d$/u
+  /^\d{4}[-/.]\d\d?[-/.]\d\d?(?![\d.])|^[0-3]?\d([-/.]) ?([0-3]?\d|\p{L}{3,9})\1 ?(\d\d|\d{4})(?![\d./-])|^[01]?\d\/20\d\d$|^20\d\d ?[-–/] ?20\d\d$/u
 
 function isDate(text: string): boolean {
   if (DATE.test(text)) return true
   if (text.length > 40 || !/\p{L}.* \d{4}\b/u.test(text)) return false
   try {
-    return readDate(text, 'dmy') !== undefined
+    return readDate(text.replace(/^(?=\p{L}+\.? (de )?\d{4}$)/u, '1 '), 'dmy') !== undefined
   } catch (error) {
     if (error instanceof DateComplaint) return false
     throw error
   }
 }
 
-/** These are a status in a cell of their own, and ordinary words in a sentence. */
-const EVERYDAY = anyOf('retired closed disabled removed radie termine')
+/** These are a status at the start of a cell, and ordinary words further into a sentence. */
+const EVERYDAY = anyOf(
+  'retired closed disabled removed ended paused discontinued radie termine baja',
+)
+/** A few words with one of these tell of a withdrawal; a description may well speak of revocation. */
+const ACT =
+  anyOf(`suspension revocation withdrawal termination revoke suspend remove delete radiation retrait widerruf
+  sperrung revocacion revoca sospension intrekking schorsing revogacao suspensao`)
+const OTHER_ROLE = anyOf(
+  'auditor observer mediator wallet endorser steward trustee subject applicant',
+)
 const NOT_TRUSTED =
   anyOf(`pending applied draft rejected denied refused invalid unauthori[sz]ed untrusted onhold
   enattente refuse ausstehend abgelehnt ungultig pendient rechazad inattesa respint inbehandeling afgewezen
   ongeldig pendent rejeitad holder`)
 const DENIAL =
-  /\b(no longer|(not|non|nicht|no|niet|nao) (yet )?(approv|approuv|aprob|aprov|auth?ori|valid|trust|activ|actif|aktiv|attiv|actief|ativ|accredit|gultig|geldig|zugelassen)|(black|block|deny) ?list|liste noire|sperrliste|lista ne(g)?ra|zwarte lijst|compromised|distrusted|untrusted|do not trust)/
+  /\b(no longer|(not|non|nicht|no|niet|nao) (yet |to be )?(approv|approuv|aprob|aprov|auth?ori|valid|trust|activ|actif|aktiv|attiv|actief|ativ|accredit|gultig|geldig|zugelassen)|(black|block|deny) ?list|liste noire|sperrliste|lista ne(g)?ra|zwarte lijst|compromised|distrusted|untrusted|do not trust)/
 const TERM =
-  /\b(until|till|through|expires|expiry|ends|jusqu|bis|hasta|fino|tot|ate)\b[^.;\n]{0,30}(\b20\d\d\b|\d[/.]\d\d\b)/
+  /\b(until|till|valid through|expires|expiry|ends|jusqu'?(au|en|a)?|bis|hasta|fino|tot|ate):?( (on|the end of|zum|ende|el|al?|en met))? (\d\d?\w*\.? (de )?)?([a-z]{3,9}\.? (de )?)?(\d\d?, )?[\d./-]*(20\d\d|\d[/.]\d\d)\b/
 
-function withdrawalIn(text: string): string | undefined {
-  const word = wordsOf(text).find((each) => isWithdrawing(each) && !EVERYDAY.test(each))
-  return word ?? DENIAL.exec(folded(text))?.[0]
+function tellsOfWithdrawal(text: string): boolean {
+  const words = wordsOf(text.replace(/\b(can|may|could) be \w+/gi, ''))
+  const isTelling = (word: string, at: number): boolean =>
+    (isWithdrawing(word) && (at === 0 || !EVERYDAY.test(word))) ||
+    (words.length <= 3 && ACT.test(word))
+  return words.some(isTelling) || DENIAL.test(words.join(' '))
 }
 
 /** Judges the values under a heading. Outside the list, a yes or a no is about the file. */
@@ -126,6 +136,7 @@ export function valueAlarms(
   const takesFlags = isInList && !PLACE_OR_LANGUAGE.test(name)
   const takesDigits = wordsOf(heading).some(isApproving)
   const isEnvironment = /env(ironment)?$|stage$/.test(name)
+  const isRole = /(^|\.)roles?$/i.test(heading)
   return (text) => {
     const word = plain(text)
     const holds = { why: `it holds ${quote(text)}` }
@@ -133,18 +144,22 @@ export function valueAlarms(
     if (
       isStatusWord(word) ||
       NOT_TRUSTED.test(word) ||
-      withdrawalIn(text) ||
+      tellsOfWithdrawal(text) ||
       TERM.test(folded(text))
     )
       return holds
     if (!isBookkeeping && isDate(text)) return { why: `it holds a date, ${quote(text)}` }
     if (yesOrNo(text) !== undefined && (/^\d$/.test(text) ? takesDigits : takesFlags)) return holds
     if (isEnvironment && /^(test|staging|sandbox|demo|dev)/.test(word)) return holds
-    return isInList && taskMeant(text) === 'verification'
+    return isInList && (taskMeant(text) === 'verification' || (isRole && OTHER_ROLE.test(word)))
       ? { ...holds, unless: ['task', 'roles'] }
       : undefined
   }
 }
+
+const FORMER = anyOf(
+  'former excluded applicant candidate ancien ancienne exclu ehemalig antigu voormalig antig ex',
+)
 
 /** Of a title, a comment, or the name of a list. */
 export function textAlarms(text: string): Alarm[] {
@@ -152,10 +167,8 @@ export function textAlarms(text: string): Alarm[] {
   const words = wordsOf(text)
   if (TERM.test(folded(text))) return [{ why }]
   const isDoubtful = (word: string): boolean =>
-    isWithdrawing(word) ||
-    NOT_TRUSTED.test(word) ||
-    /^(former|excluded|applica(nt|tion)s|candidates)$/.test(word)
-  if (withdrawalIn(text) || (words.length <= 6 && words.some(isDoubtful)))
+    isWithdrawing(word) || NOT_TRUSTED.test(word) || FORMER.test(word)
+  if (tellsOfWithdrawal(text) || (words.length <= 14 && words.some(isDoubtful)))
     return [{ why, unless: STATUS_COLUMNS }]
   const [verifies, issues] = (['verification', 'issuance'] as const).map((task) =>
     words.some((word) => taskMeant(word) === task),

@@ -1,6 +1,6 @@
 import { quote } from '../rules/errors.js'
 import { issuerKey } from '../rules/identifiers.js'
-import { plain, taskMeant, yesOrNo } from '../rules/words.js'
+import { plain, statusMeant, taskMeant, yesOrNo } from '../rules/words.js'
 import { headingAlarms, isSomeoneElse, textAlarms } from './alarms.js'
 import { type Cells, COLUMNS, type Column } from './listing.js'
 import { ImportRefusal, refusal } from './notes.js'
@@ -136,7 +136,11 @@ function withOwnHeadings(fields: Field[]): Field[] {
   })
 }
 
-function assign(fields: Field[], { options, unread, notes }: Reading): Map<Field, Column> {
+function assign(
+  fields: Field[],
+  noun: 'column' | 'field',
+  { options, unread, notes }: Reading,
+): Map<Field, Column> {
   const columns = new Map<Field, Column>()
   const has = (column: Column): boolean => [...columns.values()].includes(column)
   for (const [heading, column] of options.map) {
@@ -148,7 +152,7 @@ function assign(fields: Field[], { options, unread, notes }: Reading): Map<Field
       )
   }
   const open = (): Field[] =>
-    fields.filter((field) => !columns.has(field) && !unread.isLeftOut(field.heading))
+    fields.filter((field) => !columns.has(field) && !unread.isLeftOut(field.heading, noun))
   for (const field of has('did') ? [] : issuerFields(open())) columns.set(field, 'did')
   for (const field of open()) {
     const column = columnNamed(field.name ?? '')
@@ -172,10 +176,15 @@ function faultIn(columns: Map<Field, Column>, fields: Field[], noun: string): st
   for (const [field, given] of columns) {
     const column = SAME_THING[given] ?? given
     const first = firsts.get(column)
-    if (first) {
-      const advice =
-        column === 'did' ? flag('map', `${first.heading}=did`) : flag('ignore', field.heading)
-      return `two ${noun}s stand for ${column}, ${quote(first.heading)} and ${quote(field.heading)}; choose one (such as ${advice})`
+    if (first && column !== 'status') {
+      const both = `two ${noun}s stand for ${column}, ${quote(first.heading)} and ${quote(field.heading)}`
+      if (column === 'did')
+        return `${both}; choose one (such as ${flag('map', `${first.heading}=did`)})`
+      // Which of two terms is the safe one to drop cannot be told from here.
+      const isLimit = /^(valid_|status_|authorized|revoked)/.test(column)
+      return isLimit
+        ? `${both}; keep one, with whichever value limits trust more`
+        : `${both}; leave one out (such as ${flag('ignore', field.heading)})`
     }
     firsts.set(column, field)
   }
@@ -185,6 +194,13 @@ function faultIn(columns: Map<Field, Column>, fields: Field[], noun: string): st
     ? `; ${quote(likely.heading)} holds identifiers, but its name does not say that they are trusted issuers`
     : ''
   return `no ${noun} is known to hold the issuers${doubt}; say which does (--map 'HEADING=did')`
+}
+
+/** A row may have a status for its issuer and one for its credential. One that is not understood leads. */
+function graver(first: string | undefined, second: string | undefined): string | undefined {
+  const rank = (word: string): number =>
+    ['revoked', 'terminated', 'expired', 'not-found', 'valid'].indexOf(statusMeant(word) ?? '')
+  return first && second ? (rank(first) <= rank(second) ? first : second) : first || second
 }
 
 /** Turns the values of one row, in the order of the fields, into its cells. */
@@ -197,7 +213,7 @@ export function readColumns(given: Field[], noun: 'column' | 'field', reading: R
   if (given.length > MAX_COLUMNS) throw refusal(`the list has more than ${MAX_COLUMNS} ${noun}s`)
   const { outline, unread, notes } = reading
   const fields = withOwnHeadings(given)
-  const assigned = assign(fields, reading)
+  const assigned = assign(fields, noun, reading)
   const isBlank = (at: number): boolean =>
     !given[at]?.heading.trim() && !given[at]?.samples.some(Boolean)
   outline.columns = fields.flatMap((field, at) =>
@@ -226,12 +242,14 @@ export function readColumns(given: Field[], noun: 'column' | 'field', reading: R
       const cells: Cells = {}
       for (const [at, column] of columns.entries()) {
         const value = values[at]
-        if (column) cells[column] = value
+        if (column === 'status') cells.status = graver(cells.status, value)
+        else if (column) cells[column] = value
         else if (value) {
           watchers[at] ??= unread.column(noun, fields[at]?.heading ?? '')
           watchers[at](value, values[issuerAt]?.trim())
         }
       }
+      if (!cells.status) unread.hasEmptyStatus = true
       return cells
     },
   }

@@ -101,7 +101,7 @@ function choose(
         !all.some(({ steps }) => steps.length > 1 && steps[0] === found.steps[0])),
   )
   if (usual) return usual
-  const kept = all.filter((each) => !unread.isLeftOut(pathOf(each)))
+  const kept = all.filter((each) => !unread.isLeftOutBeside(pathOf(each)))
   const likely = kept.filter((each) => textAlarms(pathOf(each)).length === 0)
   const [first, second] = likely.length > 0 ? likely : kept
   if (!first || !second) return first

@@ -15,9 +15,15 @@ const repeatable = z
   .optional()
   .transform((value) => [value ?? []].flat())
 
+/** A heading may hold both a comma and `=`. */
+const AFTER_A_COLUMN = new RegExp(
+  `(?<== ?(?:credential|schema|${READ_COLUMNS.join('|').replaceAll('_', '[_ -]?')})),`,
+  'i',
+)
+
 const mapField = repeatable.transform((values, context) =>
   values
-    .flatMap((value) => value.split(/(?<==[\w ]{1,30}),/))
+    .flatMap((value) => value.split(AFTER_A_COLUMN))
     .flatMap((pair): [heading: string, column: Column][] => {
       const [, heading, target = ''] = /^(.+)=(.*)$/.exec(pair) ?? []
       const column = READ_COLUMNS.find((name) =>

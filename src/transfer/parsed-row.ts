@@ -108,7 +108,12 @@ function standingIn(listing: Listing, options: ImportOptions): Standing {
   const ownDate = status === undefined || isWithdrawn(status) ? statusDate : undefined
   if (authorized !== undefined && !yesOrNo(authorized))
     return { status: 'revoked', statusDate: ownDate }
-  if (!revoked || yesOrNo(revoked) === false) return { status, statusDate }
+  if (!revoked || yesOrNo(revoked) === false) {
+    if (status !== undefined || statusDate === undefined) return { status, statusDate }
+    const complaint =
+      'has no status beside it; give one, or if it is the date of a revocation, read the column as revoked'
+    throw new CellError(listing, 'status_date', complaint)
+  }
   if (yesOrNo(revoked)) return { status: 'revoked', statusDate: ownDate }
   if (status !== undefined && status !== 'valid' && status !== 'revoked')
     throw new CellError(listing, 'revoked', `contradicts the status ${status}; keep one of the two`)

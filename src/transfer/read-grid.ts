@@ -170,7 +170,7 @@ export function readSheets(
   const given = sheets.filter(({ rows }) => rows.some(({ values }) => values.some(Boolean)))
   const lists = given.filter(
     ({ name, rows }) =>
-      !unread.isLeftOut(name) &&
+      !unread.isLeftOutBeside(name) &&
       rows.slice(0, HEADER_WITHIN).some(({ values }) => values.some(identifierIn)),
   )
   const [chosen, rival] =
@@ -196,8 +196,8 @@ export function readSheets(
 
   unread.listName(chosen.name)
   for (const { name, rows } of given.filter((each) => each !== chosen)) {
-    for (const { values } of rows)
-      unread.text(name, values.filter(Boolean).join(' '), asked === undefined)
+    unread.remark(name, name)
+    for (const { values } of rows) unread.text(name, values.filter(Boolean).join(' '))
   }
   const { rows } = chosen
   return readGrid(

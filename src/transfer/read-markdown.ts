@@ -18,7 +18,7 @@ export function isMarkdown(start: string): boolean {
 
 function textOf({ children }: Token): string {
   const pieces = (children ?? []).map(({ type, content }) =>
-    /^(text|code_inline|image)/.test(type) ? content : '',
+    type === 'image' ? content || '(a picture)' : /^(text|code_inline)/.test(type) ? content : '',
   )
   return pieces
     .join('')

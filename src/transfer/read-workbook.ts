@@ -65,8 +65,12 @@ function rowsOf({ rows: grid, merges = [], cells }: Worksheet): Row[] {
     }),
   )
   // A status that is merged down several rows is true of each.
-  for (const { startRow, endRow, startCol } of merges) {
-    const text = rows[startRow]?.values[startCol]
+  for (const { startRow, endRow, startCol, endCol } of merges) {
+    const first = rows[startRow]
+    const text = first?.values[startCol]
+    // Above the header this is a title, and is no fault.
+    if (first && text && endCol > startCol)
+      first.fault = 'has a cell that is merged across columns; give each its own value'
     for (const { values } of text ? rows.slice(startRow + 1, endRow + 1) : []) {
       if (!values.some(Boolean)) continue
       while (values.length < startCol) values.push('')
@@ -100,7 +104,7 @@ export async function readWorkbook(bytes: Buffer, reading: Reading): Promise<Sou
   const sheets = await sheetsOf(bytes)
   for (const { cells, textBoxes = [] } of sheets) {
     for (const { comment } of cells?.values() ?? [])
-      if (comment) reading.unread.text('comments', comment.text)
+      if (comment) reading.unread.remark('comments', comment.text)
     for (const { text } of textBoxes) reading.unread.text('comments', text)
   }
   return readSheets(

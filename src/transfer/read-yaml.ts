@@ -1,4 +1,5 @@
 import { FAILSAFE_SCHEMA, load, mergeTag, nullCoreTag, YAMLException } from 'js-yaml'
+import { columnNamed } from './columns.js'
 import { refusal } from './notes.js'
 import { MAX_DEPTH } from './read-json.js'
 import type { Reading } from './unread.js'
@@ -45,9 +46,15 @@ export function readYaml(text: string, { unread }: Reading): unknown {
       maxTotalMergeKeys: MAX_VALUES,
     })
     checkExpansion(document, Math.min(MAX_VALUES * 2, text.length * VALUES_PER_BYTE))
-    for (const [, comment = ''] of text.matchAll(/(?:^|[ \t])#(.*)/gm)) {
+    for (const line of text.includes('#') ? text.split('\n') : []) {
+      const at = line.search(/(^|[ \t])#/)
+      if (at < 0) continue
+      const comment = line.slice(at).replace('#', '').trim()
       // An entry that is commented out says nothing of the others.
-      unread.text('comments', comment.trim(), !/^\s*(- |\w+: )/.test(comment))
+      const isEntry =
+        comment.startsWith('- ') || columnNamed(/^(\w+): /.exec(comment)?.[1] ?? '') !== undefined
+      if (line.slice(0, at).trim()) unread.remark('comments', comment)
+      else unread.text('comments', comment, !isEntry)
     }
     return document
   } catch (error) {

@@ -61,7 +61,7 @@ export function combinationsOf(listing: Listing, reading: Reading): Listing[] {
   const { notes } = reading
   const dids = identifiersIn(cells.did ?? '')
   const credentials = valuesIn(
-    cells.credentials ?? cells.credential_id,
+    cells.credentials?.replace(/^none$/i, '') ?? cells.credential_id,
     cells.credentials?.includes('\n') === false ? /[,;]/ : '\n',
   )
   const formats = valuesIn(cells.format, /[\n,;]/)

@@ -11,6 +11,8 @@ import type { Outline } from './report.js'
 
 const MAX_IDENTIFIERS = 200_000
 const MAX_OTHERS = 1000
+/** Starts a name to leave out that is of a part beside the list, and not of a column. */
+export const BESIDE = '$.'
 
 /** What every reader of a file is given. */
 export interface Reading {
@@ -37,13 +39,22 @@ function nameOf({ noun, heading }: Part): string {
   return noun === 'text' ? `the text in ${quote(heading)}` : `${noun} ${quote(heading)}`
 }
 
-function ignoring(parts: Part[]): string {
-  return flag('ignore', parts.map(({ heading }) => heading.replaceAll(',', '')).join(','))
+function isBeside({ noun }: Pick<Part, 'noun'>): boolean {
+  return noun === 'member' || noun === 'text'
+}
+
+/** Leaving out `meta` leaves out `meta.created` too. */
+function namesOf(heading: string, noun: Part['noun']): string[] {
+  const steps = noun === 'column' ? [heading] : heading.split('.')
+  return steps.map((_, at) => plain(steps.slice(0, at + 1).join('.')))
 }
 
 /** Keeps track of the parts of a file that are not read, and decides what becomes of them. */
 export class Unread {
+  /** An empty status is valid, unless a title or a comment says otherwise. */
+  hasEmptyStatus = false
   private readonly leftOut: Set<string>
+  private readonly leftOutBeside: Set<string>
   private readonly parts = new Map<string, Part>()
   private readonly identifiers = new Map<string, Part>()
 
@@ -51,17 +62,47 @@ export class Unread {
     private readonly options: ImportOptions,
     private readonly outline: Outline,
   ) {
-    this.leftOut = new Set(options.ignore.map(plain).filter(Boolean))
+    const names = options.ignore.map((name) => name.trim()).filter(Boolean)
+    this.leftOut = new Set(names.filter((name) => !name.startsWith(BESIDE)).map(plain))
+    this.leftOutBeside = new Set(
+      names
+        .filter((name) => name.startsWith(BESIDE))
+        .map((name) => plain(name.slice(BESIDE.length))),
+    )
   }
 
-  /** Leaving out `meta` leaves out `meta.created` too. */
-  isLeftOut(heading: string): boolean {
-    const steps = heading.split('.')
-    return steps.some((_, at) => this.leftOut.has(plain(steps.slice(0, at + 1).join('.'))))
+  /** Of a column or a field. */
+  isLeftOut(heading: string, noun: 'column' | 'field'): boolean {
+    return namesOf(heading, noun).some((name) => this.leftOut.has(name))
+  }
+
+  private namesColumn(name: string): boolean {
+    return this.outline.columns.some(({ heading }) => namesOf(heading, 'field').includes(name))
+  }
+
+  /** Of a part beside the list. A plain name that a column also has means the column alone. */
+  isLeftOutBeside(heading: string): boolean {
+    return namesOf(heading, 'member').some(
+      (name) => this.leftOutBeside.has(name) || (this.leftOut.has(name) && !this.namesColumn(name)),
+    )
+  }
+
+  private ignoring(parts: Part[]): string {
+    const names = parts.map(
+      (part) =>
+        (isBeside(part) && this.namesColumn(plain(part.heading)) ? BESIDE : '') + part.heading,
+    )
+    return flag('ignore', names.map((name) => name.replaceAll(',', '')).join(','))
+  }
+
+  private adviceOn(part: Part): string {
+    return isBeside(part)
+      ? `if it does not, leave it out (${this.ignoring([part])})`
+      : `say what it stands for, or leave it out (such as ${flag('map', `${part.heading}=status`)}, or ${this.ignoring([part])})`
   }
 
   private part(noun: Part['noun'], name: string): Part {
-    const isOther = noun === 'member' || noun === 'text'
+    const isOther = isBeside({ noun })
     const heading = isOther && this.outline.others.length >= MAX_OTHERS ? 'other members' : name
     const known = this.parts.get(`${noun} ${heading}`)
     if (known) return known
@@ -104,9 +145,10 @@ export class Unread {
   ): (text: string, own: string | undefined) => void {
     const part = this.part(noun, heading)
     const [judge, mayList] = [valueAlarms(heading, true), !isSomeoneElse(heading)]
+    const isLeftOut = this.isLeftOut(heading, noun)
     let last = ''
     return (text, own) => {
-      if (text === last || this.isLeftOut(heading)) return
+      if (text === last || isLeftOut) return
       last = text
       this.raise(
         part,
@@ -159,6 +201,17 @@ export class Unread {
     if (isJudged) this.raise(part, textAlarms(text))
   }
 
+  /** What is said of one row, or is the name of another list, counts whatever the statuses are. */
+  remark(heading: string, text: string): void {
+    this.text(heading, text)
+    const alarms = textAlarms(text).filter(({ unless }) => !unless?.includes('task'))
+    if (alarms.length > 0)
+      this.raise(
+        this.part('text', heading),
+        alarms.map(({ why }) => ({ why })),
+      )
+  }
+
   /** The name of the sheet or member that holds the list. It counts only if it is alarming. */
   listName(name: string): void {
     if (textAlarms(name).length > 0) this.text(name, name)
@@ -177,14 +230,23 @@ export class Unread {
 
   report(notes: Notes): void {
     const read = new Set<Column | undefined>(this.outline.columns.map(({ column }) => column))
+    if (this.hasEmptyStatus) read.delete('status')
     const unsettled: Part[] = []
     for (const part of this.parts.values()) {
-      if (this.isLeftOut(part.heading)) continue
+      const { noun, heading } = part
+      if (
+        noun === 'column' || noun === 'field'
+          ? this.isLeftOut(heading, noun)
+          : this.isLeftOutBeside(heading)
+      )
+        continue
       const alarm = part.alarms.find(
         ({ unless = [] }) => !unless.some((column) => read.has(column)),
       )
       if (alarm)
-        notes.error(`${nameOf(part)} may limit who is trusted: ${alarm.why}; ${adviceOn(part)}`)
+        notes.error(
+          `${nameOf(part)} may limit who is trusted: ${alarm.why}; ${this.adviceOn(part)}`,
+        )
       else if (this.options.strict && part.noun !== 'text') unsettled.push(part)
       else
         notes.warn(
@@ -193,13 +255,7 @@ export class Unread {
     }
     if (unsettled.length === 0) return
     notes.error(
-      `nothing says what to do with ${unsettled.map(nameOf).join(', ')}; say what each stands for, or leave it out (--map, or ${ignoring(unsettled)})`,
+      `nothing says what to do with ${unsettled.map(nameOf).join(', ')}; say what each stands for, or leave it out (--map, or ${this.ignoring(unsettled)})`,
     )
   }
-}
-
-function adviceOn(part: Part): string {
-  return part.noun === 'column' || part.noun === 'field'
-    ? `say what it stands for, or leave it out (such as ${flag('map', `${part.heading}=status`)}, or ${ignoring([part])})`
-    : `if it does not, leave it out (${ignoring([part])})`
 }

@@ -162,7 +162,7 @@ describe('workbooks', () => {
     const file = await workbookOf([sheet('Members', A, B), sheet('Revoked', B)])
     const cases = [
       ['', `several sheets list issuers: "Members", "Revoked"`],
-      ['&sheet=members', `it holds "${B}", which is listed`],
+      ['&sheet=members', 'the text in "Revoked" may limit'],
       ['&sheet=2&ignore=Members', 'it says "Revoked"'],
       ['&sheet=Third', 'has no sheet "Third"'],
     ]

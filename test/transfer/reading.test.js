@@ -53,6 +53,13 @@ describe('what may limit trust is never passed over', () => {
       Type: 'Verifier',
       Role: 'auditor',
       Environment: 'test',
+      Phase: 'Deactivated',
+      Ended: 'x',
+      Caso: 'Baja',
+      Hinweis: 'Widerruf',
+      Note: 'Removed in March',
+      Term: 'Dec 2024',
+      Periode: '2020-2024',
     }
     for (const [heading, value] of Object.entries(alarming)) {
       const file = withColumn(heading, value)
@@ -78,6 +85,9 @@ describe('what may limit trust is never passed over', () => {
       Legal: 'Society of Retired Teachers',
       Key: A,
       Vendor: 'Acme',
+      Address: '12 bis rue Victor Hugo, 2000 Neuchâtel',
+      Role: 'Director',
+      Description: 'Issues licences that can be revoked, through the 2024 pilot',
       'Credential name': 'Degree',
     }
     for (const [heading, value] of Object.entries(harmless)) {
@@ -101,6 +111,10 @@ describe('what may limit trust is never passed over', () => {
       [{ sunset: '2020-01-01', issuers: [A] }, 'it holds a date'],
       [{ credential: 'LibraryCard', issuers: [A] }, 'it may name credentials'],
       [{ revokedIssuers: [A] }, 'it says "revokedIssuers"'],
+      [{ notTrusted: [A] }, 'it says "notTrusted"'],
+      [`Anciens membres\ndid,status\n${A},`, 'it says "Anciens membres"'],
+      [`- did: ${A}\n  status: active # revoked in March\n`, 'it says "revoked in March"'],
+      [`did,status_date\n${A},2020-01-01`, 'has no status beside it'],
       [{ verifiers: [A] }, 'it says "verifiers"'],
       [`Revoked issuers\ndid\n${A}`, 'it says "Revoked issuers"'],
       [`Valid until 31.12.2020\ndid,status\n${A},valid`, 'it says "Valid until'],
@@ -347,4 +361,22 @@ test('the API takes the dates and letter cases that files do', async () => {
   expect(
     (await registry.must('GET', '/issuers?status=Revoked')).items[0].authorizations[0].statusDate,
   ).toBe('2021-01-13T09:30:00.000Z')
+})
+
+test("following a refusal's advice never drops a status that the list has", async () => {
+  const { read } = await reader()
+  const file = { status: 'ok', issuers: [{ did: A, status: 'revoked' }] }
+  expect(await read(file, NAMED)).toContain("--ignore '$.status'")
+  expect(await read(file, `${NAMED}&ignore=$.status`)).toEqual([`${A} Diploma revoked`])
+  expect(await read(file, `${NAMED}&ignore=status`)).toContain('member "status" may limit')
+  expect(await read(`did,Exp,Exp. date\n${A},x,2020-01-01`, `${NAMED}&ignore=Exp`)).toContain(
+    'column "Exp. date"',
+  )
+  const twice = [
+    { did: A, status: 'active', credentials: [{ id: 'X', status: 'revoked' }, { id: 'Y' }] },
+  ]
+  expect(await read(twice, 'format=jwt&strict')).toEqual([`${A} X revoked`, `${A} Y valid`])
+  expect(await read(`did,"1=ok, 0=no"\n${A},0`, `${NAMED}&map=1=ok, 0=no=authorized`)).toEqual([
+    `${A} Diploma revoked`,
+  ])
 })

@@ -3,6 +3,7 @@ import type { Column } from '../../transfer/listing.js'
 import type { Note } from '../../transfer/notes.js'
 import { type ImportOptions, importOptions } from '../../transfer/options.js'
 import type { Outline } from '../../transfer/report.js'
+import { BESIDE } from '../../transfer/unread.js'
 import {
   CredentialFields,
   FormatField,
@@ -136,7 +137,11 @@ function choicesIn(
   )
   const shown: Values = choice?.chosen ? { [choice.option]: choice.chosen } : {}
   const hidden: Values = { mapped: choice?.chosen ?? '' }
-  for (const [at, { heading }] of [...columns, ...others].entries()) {
+  const headings = [
+    ...columns.map(({ heading }) => heading),
+    ...others.map(({ heading }) => BESIDE + heading),
+  ]
+  for (const [at, heading] of headings.entries()) {
     shown[`part-${at}`] = earlier.get(heading) || (columns[at]?.column ?? '')
     hidden[`part-${at}-heading`] = heading
   }
