@@ -134,6 +134,8 @@ async function measurePages(server) {
     '/?q=no-such-issuer',
     '/?status=terminated',
     '/issuers/did:web:i99.example',
+    '/credentials',
+    '/credential?id=Credential1',
   ]) {
     const times = []
     for (let round = 0; round < 9; round++) {

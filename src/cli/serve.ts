@@ -34,7 +34,7 @@ async function serve(command: Command): Promise<void> {
   const adminToken = strongSecret('ADMIN_TOKEN')
   const { startRegistry } = await import('../server.js')
   // On a large machine V8 lets the heap grow to four times what is live before it collects.
-  setFlagsFromString('--heap-growing-percent=30')
+  setFlagsFromString('--heap-growing-percent=15')
   const { publicUrl, identity, framework, newAdminToken, stop } = await startRegistry({
     ...settings,
     adminToken,

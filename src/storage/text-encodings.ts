@@ -21,7 +21,8 @@ const BINARY = [
 ] as const
 
 /** What other code pages look like as Windows-1252: a run of accents, or a symbol inside a word. */
-const NOT_WESTERN = /[\xa1-\xff]{4}|[a-z][¡¢£¤¥¦§¨¬¯±³¸¹¼½¾¿]+[a-z\xc0-\xff]/i
+const NOT_WESTERN =
+  /[\xa1-\xff]{4}|([\x81-\x9f][\x40-\xfc]){4}|[a-z][¡¢£¤¥¦§¨¬¯±³¸¹¼½¾¿]+[a-z\xc0-\xff]/i
 
 function unreadable(message: string): RegistryError {
   return new RegistryError('invalid', 'unreadable-text', message)
