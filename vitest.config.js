@@ -4,7 +4,16 @@ import { mutation } from './test/mutants/mutants.js'
 const project = (name, include, more = {}) => ({ extends: true, test: { name, include, ...more } })
 
 // These need more than Node, or more time; see docs/architecture.md. The other folders mirror src/.
-const SUITES = ['postgres', 'askar', 'acapy', 'browser', 'package', 'standards', 'mutants']
+const SUITES = [
+  'postgres',
+  'askar',
+  'acapy',
+  'browser',
+  'package',
+  'deploy',
+  'standards',
+  'mutants',
+]
 const foldersOf = (names) => names.map((name) => `test/${name}/**`)
 const WITHOUT_A_DATABASE = ['rules', 'network', 'email', 'trust-input']
 
@@ -25,13 +34,17 @@ export default defineConfig({
       project('postgres', ['test/**/*.test.js'], {
         exclude: [
           ...foldersOf([...SUITES.slice(1), ...WITHOUT_A_DATABASE]),
-          'test/**/{dates,json,disk-space,releases,staying-up}.test.js',
+          'test/**/{json,disk-space,releases,staying-up,commands,kinds}.test.js',
         ],
         globalSetup: 'test/support/postgres.js',
       }),
       project(
         'askar',
-        ['test/agent/{didcomm,connections,handshakes}.test.js', 'test/askar/*.test.js'],
+        [
+          'test/agent/{didcomm,connections,handshakes,rotation}.test.js',
+          'test/askar/*.test.js',
+          'test/long/key-changes.test.js',
+        ],
         {
           env: { TEST_WALLET: 'askar' },
         },
@@ -39,6 +52,7 @@ export default defineConfig({
       project('acapy', ['test/acapy/*.test.js']),
       project('browser', ['test/browser/*.test.js']),
       project('package', ['test/package/*.test.js']),
+      project('deploy', ['test/deploy/*.test.js']),
       project('mutants', ['test/mutants/*.test.js']),
       project('standards', ['test/standards/*.test.js']),
     ],

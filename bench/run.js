@@ -1,5 +1,5 @@
 // The method is in docs/performance.md. Arguments name the parts to run, and --small is a quick check that the benchmark still runs.
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { cpus } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
@@ -211,6 +211,8 @@ async function measureQueries() {
   await measureRates(million)
 }
 
+const cpuTicks = () => readFileSync('/proc/stat', 'utf8').split(/\s+/).slice(1, 9).map(Number)
+
 const PARTS = {
   client: measureClient,
   disturbances: () => measureDisturbances(SCALE),
@@ -219,6 +221,11 @@ const PARTS = {
   postgres: measurePostgres,
 }
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`)
-for (const part of chosen.length > 0 ? chosen : ['client', 'disturbances', 'bulk', 'queries'])
+for (const part of chosen.length > 0 ? chosen : ['client', 'disturbances', 'bulk', 'queries']) {
+  const before = cpuTicks()
   await PARTS[part]()
+  const [user, nice, system, , , , , stolen] = cpuTicks().map((ticks, at) => ticks - before[at])
+  const share = Math.round((100 * stolen) / (user + nice + system + stolen))
+  console.log(`\nOther virtual machines took ${share}% of the CPU time that this part asked for.`)
+}
 process.exit(0)

@@ -1,11 +1,15 @@
+import { Sessions } from './access/sessions.js'
+import { SignOn, type SignOnSettings } from './access/sign-on.js'
 import { Tokens } from './access/tokens.js'
 import { startAgent } from './agent/agent.js'
 import { MAX_CONNECTIONS } from './agent/connection-limit.js'
 import { provingDid } from './agent/handshakes.js'
-import { loadIdentity } from './agent/identity.js'
+import { Identity } from './agent/identity.js'
 import { POLL_MS } from './agent/invalidations.js'
 import { endpointsOf, StandingInvitation } from './agent/invitation.js'
 import { openResources, type ProcessSettings } from './agent/resources.js'
+import { Rotation } from './agent/rotation.js'
+import { settler } from './agent/settling.js'
 import { Verifiers } from './agent/verifiers.js'
 import { loadFramework } from './governance/framework.js'
 import { Publications } from './governance/publications.js'
@@ -30,6 +34,7 @@ export interface RegistrySettings extends ProcessSettings {
   adminToken?: string | undefined
   framework?: string | undefined
   indyNamespace?: string | undefined
+  signOn?: SignOnSettings | undefined
 }
 
 export interface RunningRegistry extends Services {
@@ -71,17 +76,14 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
           log.warn({ why: messageOf(error).slice(0, 500) }, 'a message was not dealt with'),
       })
       started.add(agent.stop)
-      const identity = await loadIdentity(agent.context, publicUrl, [
-        { id: '#trqp', type: 'TRQP', serviceEndpoint: publicUrl },
-        { id: '#governance', type: 'GovernanceFramework', serviceEndpoint: governanceUrl },
-      ])
+      const identity = await Identity.load(agent.context, database, publicUrl)
       agent.didcomm.registerMessageHandlerMiddleware(provingDid(identity))
       const invitation = new StandingInvitation(agent, database.reader, publicUrl, name)
       await invitation.provision(database.writer)
       return { agent, identity, invitation }
     })
     const source = metrics.countAnswers(registry.answers)
-    const respond = responderOf({ source, governanceUrl, signer: identity, clock, onFailure })
+    const respond = responderOf({ source, governanceUrl, signers: identity, clock, onFailure })
     const viaCredo = metrics.countQueries('credo', respond)
     const viaFastPath = metrics.countQueries('fast', respond)
     const verifiers: Verifiers = new Verifiers(registry, invitation, agent, wallet, viaFastPath, {
@@ -92,13 +94,21 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
     await verifiers.limit.start()
     started.add(() => verifiers.limit.settled())
     await verifiers.invalidations.poll()
+    const rotation = new Rotation(registry, identity)
+    const settle = settler(registry, verifiers, rotation)
+    await settle()
 
     const fresh = `tir_${newSecret()}`
     const adminToken = settings.adminToken ?? folder.keep('admin-token', fresh)
     const tokens = new Tokens(registry, vault, adminToken)
+    await tokens.start()
+    started.add(() => tokens.settled())
+    const { signOn } = settings
     const services: Services = {
       ...{ name, publicUrl, trustedProxy, log, limits, metrics, vault },
-      ...{ registry, identity, framework, verifiers, tokens },
+      ...{ registry, identity, framework, verifiers, tokens, rotation, settle },
+      sessions: new Sessions(registry, tokens, signOn && { ...signOn, clientSecret: undefined }),
+      signOn: signOn && new SignOn(signOn, `${publicUrl}/admin/oidc/callback`, outbound.send),
       inbox: agent.inbox,
       send: outbound.send,
       signIn: new SignIn(tokens, limits.signIns),
@@ -113,6 +123,7 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
     started.add(repeat(log, 'watching connections', POLL_MS, () => verifiers.invalidations.poll()))
     started.add(
       repeat(log, 'tidying up', 5 * 60_000, async () => {
+        await settle()
         await verifiers.connections.prune(clock())
         await verifiers.invalidations.prune()
         await sender.prune()

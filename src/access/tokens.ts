@@ -10,7 +10,8 @@ import { countOf } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 import { newSecret, type Vault } from '../storage/vault.js'
 
-export const SESSION_MS = 12 * 60 * 60_000
+/** How often a token's use is written down, at most. */
+const NOTED_MS = 60_000
 /** Whoever holds `ADMIN_TOKEN`. */
 const FIRST_OWNER: Admin = { name: 'admin', role: 'owner' }
 
@@ -33,17 +34,38 @@ export const tokenView = z.object({
   createdAt: z.string(),
   expiresAt: z.string().nullable(),
   revokedAt: z.string().nullable(),
+  lastUsedAt: z.string().nullable().describe('To the minute'),
+  builtIn: z
+    .boolean()
+    .describe('It is in the settings, and was made when it was first served with'),
 })
 export type TokenView = z.output<typeof tokenView>
 
-function viewToken({ id, name, role, ...row }: Tables['tokens']): TokenView {
+/** The built-in token comes last in a list. */
+const LAST = 10 ** 15 - 1
+
+function viewToken(
+  { id, name, role, seq, ...row }: Tables['tokens'],
+  usedAt?: number | null,
+): TokenView {
   const [expiresAt, revokedAt] = [isoOrNull(row.expires_at), isoOrNull(row.revoked_at)]
-  return { id, name, role, createdAt: iso(row.created_at), expiresAt, revokedAt }
+  return {
+    id,
+    name,
+    role,
+    createdAt: iso(row.created_at),
+    expiresAt,
+    revokedAt,
+    lastUsedAt: isoOrNull(usedAt),
+    builtIn: seq === LAST,
+  }
 }
 
-/** Admin tokens, and the console sessions opened with them. Only keyed digests are stored. */
+/** Admin tokens. Only keyed digests are stored. */
 export class Tokens {
   private readonly adminDigest: string
+  private readonly notedAt = new Map<string, number>()
+  private noting: Promise<unknown> = Promise.resolve()
 
   constructor(
     private readonly registry: Registry,
@@ -57,8 +79,40 @@ export class Tokens {
     return this.vault.digest('token', token)
   }
 
+  /** Notes when the built-in token was first seen. */
+  async start(): Promise<void> {
+    const row = { digest: this.adminDigest, known_at: this.registry.clock() }
+    await this.registry.database.writer
+      .insertInto('token_use')
+      .values(row)
+      .onConflict((it) => it.doNothing())
+      .execute()
+  }
+
+  /** Resolves once every use so far has been written down, or has failed to be. */
+  async settled(): Promise<void> {
+    await this.noting
+  }
+
+  /** No request waits for this, or fails with it. */
+  private noteUse(digest: string): void {
+    const now = this.registry.clock()
+    if (Math.abs(now - (this.notedAt.get(digest) ?? -Infinity)) < NOTED_MS) return
+    this.notedAt.set(digest, now)
+    const insert = this.registry.database.writer
+      .insertInto('token_use')
+      .values({ digest, known_at: now, used_at: now })
+      .onConflict((it) => it.column('digest').doUpdateSet({ used_at: now }))
+    this.noting = this.noting.then(() => insert.execute()).catch(() => {})
+  }
+
   async holderOf(digest: string): Promise<Admin | undefined> {
-    if (digest === this.adminDigest) return FIRST_OWNER
+    const admin = digest === this.adminDigest ? FIRST_OWNER : await this.storedHolderOf(digest)
+    if (admin) this.noteUse(digest)
+    return admin
+  }
+
+  private async storedHolderOf(digest: string): Promise<Admin | undefined> {
     const query = this.registry.database.reader.selectFrom('tokens').selectAll()
     const row = await query.where('digest', '=', digest).executeTakeFirst()
     const live = row?.revoked_at === null && (row.expires_at ?? Infinity) > this.registry.clock()
@@ -87,7 +141,13 @@ export class Tokens {
     })
   }
 
+  /** One that can be revoked. */
   async get(id: string): Promise<TokenView> {
+    if (id === FIRST_OWNER.name) {
+      const message =
+        'the built-in token is in the settings; to end it, replace TRUST_REGISTRY_ADMIN_TOKEN or the file admin-token, and restart'
+      throw new RegistryError('conflict', 'built-in-token', message)
+    }
     const query = this.registry.database.reader.selectFrom('tokens').selectAll()
     const row = await query.where('id', '=', id).executeTakeFirst()
     if (!row) throw unknownSubject('token', id)
@@ -111,37 +171,28 @@ export class Tokens {
       .orderBy('seq')
       .limit(limit + 1)
       .execute()
-    const page = pageOf(rows, limit, (row) => row.seq)
-    return { ...page, items: page.items.map(viewToken), total: await countOf(all) }
-  }
-
-  /** It is a change like any other, so that an import keeps no admin from signing in. */
-  async openSession(token: string, { name }: Admin): Promise<string> {
-    const session = newSecret()
-    const digests = { digest: this.digestOf(session), token_digest: this.digestOf(token) }
-    await this.registry.change(name, async ({ db, now }) => {
-      await db.deleteFrom('sessions').where('expires_at', '<=', now).execute()
-      await db
-        .insertInto('sessions')
-        .values({ ...digests, expires_at: now + SESSION_MS })
-        .execute()
-    })
-    return session
-  }
-
-  /** A session is only as good as its token is now. */
-  async holderOfSession(session: string): Promise<Admin | undefined> {
-    const row = await this.registry.database.reader
-      .selectFrom('sessions')
-      .select('token_digest')
-      .where('digest', '=', this.digestOf(session))
-      .where('expires_at', '>', this.registry.clock())
-      .executeTakeFirst()
-    return row && this.holderOf(row.token_digest)
-  }
-
-  async closeSession(session: string): Promise<void> {
-    const sessions = this.registry.database.writer.deleteFrom('sessions')
-    await sessions.where('digest', '=', this.digestOf(session)).execute()
+    const uses = await this.registry.database.reader.selectFrom('token_use').selectAll().execute()
+    const useOf = (digest: string): Tables['token_use'] | undefined =>
+      uses.find((each) => each.digest === digest)
+    const builtIn = {
+      ...FIRST_OWNER,
+      id: FIRST_OWNER.name,
+      seq: LAST,
+      digest: this.adminDigest,
+      expires_at: null,
+      revoked_at: null,
+    }
+    const page = pageOf(
+      [...rows, { ...builtIn, created_at: useOf(this.adminDigest)?.known_at ?? 0 }],
+      limit,
+      (row) => row.seq,
+    )
+    const items = page.items.map((row) =>
+      viewToken(
+        row,
+        Math.max(this.notedAt.get(row.digest) ?? 0, useOf(row.digest)?.used_at ?? 0) || null,
+      ),
+    )
+    return { ...page, items, total: (await countOf(all)) + 1 }
   }
 }

@@ -2,8 +2,10 @@ import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { unescape as percentDecode } from 'node:querystring'
 import type { AskarModuleConfigStoreOptions } from '@credo-ts/askar'
+import { Agent } from '@credo-ts/core'
 import { RegistryError } from '../rules/errors.js'
 import { isPostgresUrl } from '../storage/open.js'
+import { nodeDependencies } from './node-dependencies.js'
 import type { Wallet } from './wallet.js'
 
 const BINDING = '@openwallet-foundation/askar-nodejs'
@@ -78,4 +80,28 @@ export async function loadAskar(): Promise<(location: string, key: string) => Wa
   return (location, key) => ({
     modules: { askar: new AskarModule({ askar, store: storeAt(location, key) }) },
   })
+}
+
+/** Puts the store under `key`, whether or not an earlier try got as far as that. */
+export async function rekeyAskar(location: string, oldKey: string, key: string): Promise<void> {
+  const walletAt = await loadAskar()
+  const { AskarStoreManager } = await import('@credo-ts/askar')
+  const openWith = async (passKey: string): Promise<Agent> => {
+    const dependencies = nodeDependencies(() =>
+      Promise.reject(new Error('this agent sends nothing')),
+    )
+    const agent = new Agent({
+      config: {},
+      dependencies,
+      modules: walletAt(location, passKey).modules,
+    })
+    await agent.initialize()
+    return agent
+  }
+  const agent = await openWith(key).catch(async () => {
+    const old = await openWith(oldKey)
+    await old.context.resolve(AskarStoreManager).rotateStoreKey(old.context, { newKey: key })
+    return old
+  })
+  await agent.shutdown()
 }

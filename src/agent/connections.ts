@@ -48,6 +48,11 @@ export class Connections {
     return connection
   }
 
+  async removeIfThere(id: string): Promise<void> {
+    const connection = await this.agent.didcomm.connections.findById(id)
+    if (connection) await this.remove(connection)
+  }
+
   /** Removes the connection with the DIDs and keys that only it used. */
   async remove(connection: DidCommConnectionRecord): Promise<void> {
     const { context, didcomm } = this.agent

@@ -11,7 +11,7 @@ import {
   MessageSendingError,
 } from '@credo-ts/didcomm'
 import { jwkOf } from '../network/public-keys.js'
-import { type Signer, signCompact } from '../network/signatures.js'
+import { type Signers, signCompact } from '../network/signatures.js'
 import { messageOf, parseFields } from '../rules/errors.js'
 import type { JsonObject } from '../rules/json.js'
 import { KeyedMutex } from '../runtime/keyed-mutex.js'
@@ -75,8 +75,8 @@ async function signedAttachment(
   return JsonTransformer.fromJSON(attachment, DidCommAttachment)
 }
 
-/** Middleware that signs a new connection with the registry's lasting key, for a requester that asks. */
-export function provingDid(signer: Signer): DidCommMessageHandlerMiddleware {
+/** Middleware that signs a new connection with the registry's own key, for a requester that asks. */
+export function provingDid(signers: Signers): DidCommMessageHandlerMiddleware {
   return async (inbound, next) => {
     await next()
     const { message: request } = inbound
@@ -86,6 +86,7 @@ export function provingDid(signer: Signer): DidCommMessageHandlerMiddleware {
       !('prove_did' in request && 'did' in request)
     )
       return
+    const signer = await signers.current()
     const connection = JSON.stringify({
       iss: signer.did,
       requester: request.did,

@@ -6,12 +6,15 @@ import type { Started } from '../runtime/lifecycle.js'
 import type { Log } from '../runtime/log.js'
 import { claimablePort } from '../runtime/ports.js'
 import { type RateLimits, rateLimits } from '../runtime/rate-limits.js'
+import { repeat } from '../runtime/schedule.js'
 import { DataFolder } from '../storage/data-folder.js'
 import { type Database, readMeta, writeMeta } from '../storage/database.js'
 import { openDatabase } from '../storage/open.js'
+import { HEARTBEAT_MS, Presence } from '../storage/presence.js'
 import { hasVault, newSecret, openVault, type Vault } from '../storage/vault.js'
 import { loadAskar } from './askar.js'
 import { builtinWallet, type Wallet } from './wallet.js'
+import { askarLocation, finishKeyChange } from './wallet-key.js'
 
 /** What any process with an agent needs to be told. */
 export interface ProcessSettings {
@@ -81,10 +84,18 @@ export async function openResources(
   const { key, vault } = await database.exclusively(async () => {
     await checkWallet(database, settings.wallet)
     const key = settings.walletKey ?? (await walletKeyFor(database, folder))
-    return { key, vault: await openVault(database.writer, key) }
+    const vault = await openVault(database.writer, key)
+    await finishKeyChange(database, folder, vault, key)
+    if (database.kind === 'postgres') {
+      const presence = new Presence(database)
+      await presence.start()
+      started.add(() => presence.stop())
+      started.add(repeat(settings.log, 'showing presence', HEARTBEAT_MS, () => presence.beat()))
+    }
+    return { key, vault }
   })
   const wallet = askar
-    ? askar(settings.databaseUrl ?? folder.file('askar.db'), key)
+    ? askar(askarLocation(database, folder), key)
     : builtinWallet(database, vault)
   const allowed = [...settings.outboundAllow, ...(isLoopbackUrl(publicUrl) ? LOOPBACK : [])]
   const outbound = new OutboundClient({ allowed })

@@ -73,6 +73,14 @@ export class Verifiers {
     )
   }
 
+  /** The history already says that it was replaced, so this is no event. */
+  async replaceLostInvitation(): Promise<void> {
+    const { reader, writer } = this.registry.database
+    const [old, id] = [await readMeta(reader, 'invitation'), await this.invitation.create()]
+    if (old !== undefined) await this.invitation.close(old)
+    await writeMeta(writer, 'invitation', id)
+  }
+
   async rotateInvitation(actor: string): Promise<Invitation> {
     const id = await this.invitation.create()
     const old = await this.registry.change(actor, async (tx) => {

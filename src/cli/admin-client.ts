@@ -84,17 +84,22 @@ export class AdminClient {
     return items
   }
 
+  /** Undefined if the reply has no body. */
+  async send(method: string, path: string, body?: object): Promise<unknown> {
+    const content = body && {
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(body),
+    }
+    const response = await this.fetch(path, { method, ...content })
+    return response.status === 204 ? undefined : response.json()
+  }
+
   async post<Schema extends z.ZodType>(
     path: string,
     body: object,
     schema: Schema,
   ): Promise<z.output<Schema>> {
-    const init = {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      body: JSON.stringify(body),
-    }
-    return schema.parse(await (await this.fetch(path, init)).json())
+    return schema.parse(await this.send('POST', path, body))
   }
 }
 

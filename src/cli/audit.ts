@@ -8,7 +8,9 @@ import { parseFields, RegistryError } from '../rules/errors.js'
 import { openDatabase } from '../storage/open.js'
 import { readJson } from '../storage/text-files.js'
 import { isHistory, readHistory } from '../transfer/history.js'
+import { withAdminFlags } from './admin-client.js'
 import { registryFrom } from './query.js'
+import { type Flags, list } from './records.js'
 import { badSetting, parseFlags, storageFlags } from './settings.js'
 import { existingFile, withStorageFlags } from './storage.js'
 import { say, warn } from './terminal.js'
@@ -59,7 +61,23 @@ async function verify(path: string | undefined, command: Command): Promise<Head>
 }
 
 export function auditCommands(program: Command): void {
-  const audit = program.command('audit').description('check the history')
+  const audit = program.command('audit').description('read and check the history')
+  withAdminFlags(audit.command('list').description('list the events of a running registry'))
+    .option('--issuer <did>', 'only those about this issuer')
+    .option('--actor <name>', 'only those by this token or person')
+    .option('--type <type>', 'such as issuer.revoked, or either half of it')
+    .option('--from <time>', 'recorded at this time or later')
+    .option('--before <time>', 'recorded before this time')
+    .option('--json', 'print JSON')
+    .action(({ issuer, actor, type, from, before }: Flags, command: Command) =>
+      list(command, '/audit', ['seq', 'recordedAt', 'actor', 'type', 'issuer', 'reason'], {
+        issuer,
+        actor,
+        type,
+        from,
+        before,
+      }),
+    )
   withStorageFlags(
     audit
       .command('verify [export]')

@@ -8,7 +8,7 @@ import {
 } from '../registry/views.js'
 import { quote, RegistryError } from '../rules/errors.js'
 import { formatKey, formatName } from '../rules/formats.js'
-import { credentialName } from '../rules/identifiers.js'
+import { credentialName, isKnownAs } from '../rules/identifiers.js'
 import { isWithdrawn } from '../rules/withdrawals.js'
 import { taskMeant } from '../rules/words.js'
 import { AdminClient, commandGroup } from './admin-client.js'
@@ -188,6 +188,29 @@ function changeCommands(define: (signature: string, description: string) => Comm
   }
 }
 
+async function edit(
+  did: string,
+  flags: Flags & { addAlias?: string[]; removeAlias?: string[] },
+  command: Command,
+): Promise<void> {
+  const admin = new AdminClient(command)
+  const { name, reason, addAlias = [], removeAlias = [] } = flags
+  const { aliases: held } = await admin.get(pathOf(did), issuerView)
+  const isSame = (alias: string, other: string): boolean =>
+    isKnownAs({ did: alias, aliases: [] }, other)
+  const unknown = removeAlias.find((each) => !held.some((alias) => isSame(alias, each)))
+  if (unknown !== undefined) throw badSetting(`${quote(unknown)} is not an alias of this issuer`)
+  const kept = held.filter((alias) => !removeAlias.some((each) => isSame(alias, each)))
+  const aliases = addAlias.length + removeAlias.length > 0 ? [...kept, ...addAlias] : undefined
+  const [website, email] = [flags.website, flags.email].map((each) => (each === '' ? null : each))
+  sayIssuer(
+    issuerView.parse(
+      await admin.send('PATCH', pathOf(did), { name, website, email, aliases, reason }),
+    ),
+    flags,
+  )
+}
+
 async function list(flags: Flags, command: Command): Promise<void> {
   const filter = { q: flags.search, status: flags.status }
   const issuers = await new AdminClient(command).all('/issuers', filter, issuerView)
@@ -242,6 +265,14 @@ export function issuerCommands(program: Command): void {
       sayIssuer(await admin.get(pathOf(did), issuerView), flags, warnings)
     },
   )
+  define('edit <did>', "change an issuer's details; the others stay")
+    .option('--name <text>', "the issuer's name")
+    .option('--website <url>', 'empty to remove it')
+    .option('--email <address>', 'empty to remove it')
+    .option('--add-alias <did...>', 'each is trusted exactly as the issuer is')
+    .option('--remove-alias <did...>', 'each stops being valid')
+    .option('--reason <text>', 'kept in the history')
+    .action(edit)
   define('list', 'list issuers')
     .option('--search <text>', 'part of a name or DID')
     .option('--status <status>', 'valid, expired, terminated, revoked or not-found')

@@ -7,7 +7,10 @@ import { auditCommands } from './audit.js'
 import { authorizationCommands } from './authorization.js'
 import { emailCommands } from './email.js'
 import { issuerCommands } from './issuer.js'
+import { keyCommands } from './keys.js'
+import { operationCommands } from './operations.js'
 import { queryCommands } from './query.js'
+import { restoreCommand } from './restore.js'
 import { serveCommand } from './serve.js'
 import { storageCommands } from './storage.js'
 import { warn } from './terminal.js'
@@ -31,10 +34,13 @@ const program = new Command('trust-registry')
 serveCommand(program)
 issuerCommands(program)
 authorizationCommands(program)
+operationCommands(program)
 queryCommands(program)
 transferCommands(program)
 auditCommands(program)
+keyCommands(program)
 storageCommands(program)
+restoreCommand(program)
 emailCommands(program)
 
 // Output piped to `head` ends early, and that is no error.

@@ -12,6 +12,7 @@ import {
   strongSecret,
   withProcessFlags,
 } from './settings.js'
+import { signOnSettings, withSignOnFlags } from './sign-on.js'
 import { commandName, say } from './terminal.js'
 
 const registryFlags = storageFlags.extend({
@@ -31,13 +32,14 @@ export async function sayQrCode(url: string): Promise<void> {
 
 async function serve(command: Command): Promise<void> {
   const settings = { ...processSettings(command), ...parseFlags(registryFlags, command) }
-  const adminToken = strongSecret('ADMIN_TOKEN')
+  const [adminToken, signOn] = [strongSecret('ADMIN_TOKEN'), signOnSettings(command)]
   const { startRegistry } = await import('../server.js')
   // On a large machine V8 lets the heap grow to four times what is live before it collects.
   setFlagsFromString('--heap-growing-percent=15')
   const { publicUrl, identity, framework, newAdminToken, stop } = await startRegistry({
     ...settings,
     adminToken,
+    signOn,
   })
   serveUntilSignalled(settings.log, stop)
 
@@ -72,5 +74,5 @@ export function serveCommand(program: Command): void {
     .addOption(
       setting('indy-namespace', 'name', 'the ledger that unqualified Indy identifiers are on'),
     )
-    .action(() => serve(command))
+  withSignOnFlags(command).action(() => serve(command))
 }

@@ -28,7 +28,7 @@ export function existingFile(dataDir: string): string {
   throw badSetting(`there is no registry in ${dataDir}; give its --data-dir or --database-url`)
 }
 
-async function copyBetween(
+export async function copyBetween(
   from: string,
   to: string,
   after?: (source: Database) => Promise<void>,
@@ -76,7 +76,7 @@ async function backup(destination: string, _flags: unknown, command: Command): P
     rmSync(draft.path, { recursive: true, force: true })
   }
   say(
-    `Backed up to ${destination}. To restore, serve a copy of it as --data-dir.`,
+    `Backed up to ${destination}. The restore command brings it back.`,
     existsSync(join(destination, 'wallet-key'))
       ? 'It holds the wallet key, so keep it secret.'
       : 'It does not hold the wallet key: keep TRUST_REGISTRY_WALLET_KEY, without which it is useless.',

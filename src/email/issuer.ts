@@ -8,7 +8,7 @@ import {
 import { type RunningAgent, startAgent } from '../agent/agent.js'
 import { ConnectionLimit, MAX_CONNECTIONS } from '../agent/connection-limit.js'
 import { Connections } from '../agent/connections.js'
-import { IDENTITY_KEY_ID, identityKey } from '../agent/identity.js'
+import { identityKey } from '../agent/identity.js'
 import { limitHandshakes } from '../agent/inbox.js'
 import { endpointsOf, StandingInvitation } from '../agent/invitation.js'
 import { openResources, type ProcessSettings } from '../agent/resources.js'
@@ -17,6 +17,7 @@ import { assetRoutes, problemPages } from '../http/pages/site.js'
 import { explainer } from '../http/problems.js'
 import { type App, basePathOf, createWebServer, listen } from '../http/web-server.js'
 import { isLoopbackUrl } from '../network/address-rule.js'
+import { FIRST_KEY_ID } from '../registry/history/signing-keys.js'
 import { multibaseOf } from '../rules/did-documents.js'
 import { messageOf, RegistryError } from '../rules/errors.js'
 import { Started } from '../runtime/lifecycle.js'
@@ -46,7 +47,7 @@ export interface RunningEmailIssuer {
 async function ownDid({ context }: RunningAgent): Promise<string> {
   const multibase = multibaseOf(await identityKey(context))
   const did = `did:key:${multibase}`
-  const keys = [{ didDocumentRelativeKeyId: `#${multibase}`, kmsKeyId: IDENTITY_KEY_ID }]
+  const keys = [{ didDocumentRelativeKeyId: `#${multibase}`, kmsKeyId: FIRST_KEY_ID }]
   await context.resolve(DidsApi).import({ did, keys, overwrite: true })
   return did
 }

@@ -2,6 +2,7 @@ import { Counter, Gauge, Histogram, Registry } from 'prom-client'
 import { readHead } from '../registry/history/events.js'
 import type { TrustSource } from '../rules/questions.js'
 import type { Db } from '../storage/database.js'
+import type { DiskSpace } from '../storage/disk-space.js'
 import type { Respond } from '../trust-input/responder.js'
 import { RESPONSE } from '../trust-input/wire.js'
 import type { App } from './web-server.js'
@@ -17,6 +18,8 @@ export class Metrics {
   private readonly events = this.gauge('history_events', 'Events in the history')
   private readonly deliveries = this.gauge('webhook_deliveries', 'Deliveries not made', ['state'])
   private readonly disabled = this.gauge('webhooks_disabled', 'Webhooks that answered 410')
+  private readonly writable = this.gauge('writable', '1 if a change could be recorded')
+  private readonly diskLow = this.gauge('disk_low', '1 if the data folder is nearly full')
   private readonly memory = this.gauge('resident_memory_bytes', 'Memory this process holds')
   private readonly durations = new Histogram({
     ...this.named('http_request_duration_seconds', 'Time to answer an HTTP request'),
@@ -53,7 +56,9 @@ export class Metrics {
     })
   }
 
-  async text(db: Db): Promise<string> {
+  async text(db: Db, disk: DiskSpace): Promise<string> {
+    this.writable.set(Number(await disk.isWritable()))
+    this.diskLow.set(Number(disk.isLow()))
     this.memory.set(process.memoryUsage.rss())
     this.events.set((await readHead(db)).seq)
     for (const state of ['pending', 'failed'] as const) {

@@ -9,7 +9,7 @@ import { Trqp, trqpRequest, trqpResponse } from '../governance/trqp.js'
 import { readHead } from '../registry/history/events.js'
 import { signedHead, signHead } from '../registry/history/signed-head.js'
 import { credentialField, formatField } from '../registry/inputs.js'
-import { isReachable } from '../storage/database.js'
+import { healthRoutes } from './health.js'
 import { showInvitation } from './pages/connect.js'
 import { problem, problemSchema, sendProblem } from './problems.js'
 import type { Services } from './services.js'
@@ -39,7 +39,7 @@ function about(summary: string): FastifySchema {
 }
 
 function governanceRoutes(app: App, { publications, identity, limits }: Services): void {
-  const signed = new SignedDocuments(publications, identity)
+  const signed = new SignedDocuments(publications)
 
   async function* chargedTo(client: string, parts: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const part of parts) {
@@ -54,7 +54,8 @@ function governanceRoutes(app: App, { publications, identity, limits }: Services
     publication: Publication,
     name: (typeof DOCUMENTS)[number],
   ): Promise<FastifyReply> {
-    const etag = `"${publication.version}-${hash('sha256', publication.digests + name).slice(0, 16)}"`
+    const signer = await identity.current()
+    const etag = `"${publication.version}-${hash('sha256', publication.digests + name + (name === 'cte.jwt' ? signer.kid : '')).slice(0, 16)}"`
     const held = request.headers['if-none-match']?.split(/\s*,\s*/) ?? []
     if (held.some((tag) => tag === '*' || tag.replace(/^W\//, '') === etag)) {
       return reply.code(304).header('etag', etag).send()
@@ -65,7 +66,9 @@ function governanceRoutes(app: App, { publications, identity, limits }: Services
       return reply.header('etag', etag).type(type).send(Readable.from([]))
     await limits.work.check(clientOf(request))
     const parts =
-      name === 'cte.jwt' ? await signed.open(publication) : publications.read(publication, name)
+      name === 'cte.jwt'
+        ? await signed.open(publication, signer)
+        : publications.read(publication, name)
     return reply
       .header('etag', etag)
       .type(type)
@@ -142,10 +145,10 @@ export function publicRoutes(app: App, services: Services): void {
   app.get(
     '/.well-known/did.json',
     { schema: about("The registry's DID document") },
-    async () => identity.document,
+    async () => (await identity.current()).document,
   )
   // Where did:web looks when the public URL has a path.
-  app.get('/did.json', { schema: { hide: true } }, async () => identity.document)
+  app.get('/did.json', { schema: { hide: true } }, async () => (await identity.current()).document)
 
   const querystring = z.strictObject({
     credentialId: credentialField,
@@ -164,21 +167,12 @@ export function publicRoutes(app: App, services: Services): void {
   app.get(
     '/audit/head',
     { schema: { ...about('The signed head of the history'), response: { 200: signedHead } } },
-    async () => signHead(identity, await readHead(registry.database.reader), registry.clock()),
+    async () =>
+      signHead(
+        await identity.current(),
+        await readHead(registry.database.reader),
+        registry.clock(),
+      ),
   )
-  app.get(
-    '/health',
-    {
-      schema: about('503 if the database cannot be read, or cannot be written'),
-      config: { unlimited: true },
-    },
-    async (_request, reply) => {
-      const { database, disk } = registry
-      let status = 'unavailable'
-      if (await isReachable(database)) status = (await disk.isWritable()) ? 'ok' : 'read-only'
-      return reply
-        .code(status === 'ok' ? 200 : 503)
-        .send({ status, did: identity.did, ...(disk.isLow() && { disk: 'low' }) })
-    },
-  )
+  healthRoutes(app, services)
 }

@@ -1,6 +1,9 @@
+import type { Sessions } from '../access/sessions.js'
+import type { SignOn } from '../access/sign-on.js'
 import type { Tokens } from '../access/tokens.js'
 import type { Identity } from '../agent/identity.js'
 import type { Inbox } from '../agent/inbox.js'
+import type { Rotation } from '../agent/rotation.js'
 import type { Verifiers } from '../agent/verifiers.js'
 import type { Framework } from '../governance/framework.js'
 import type { Publications } from '../governance/publications.js'
@@ -23,11 +26,16 @@ export interface Services extends WebSettings {
   publications: Publications
   inbox: Inbox
   verifiers: Verifiers
+  rotation: Rotation
   tokens: Tokens
+  sessions: Sessions
+  signOn: SignOn | undefined
   signIn: SignIn
   webhooks: Webhooks
   applications: Applications
   vault: Vault
   metrics: Metrics
   send: Send
+  /** Brings about the effects of a history that has been imported. */
+  settle(): Promise<void>
 }

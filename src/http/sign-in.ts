@@ -4,7 +4,9 @@ import type { Tokens } from '../access/tokens.js'
 import { RegistryError } from '../rules/errors.js'
 import type { Role } from '../rules/roles.js'
 import { type Admin, requireRole } from '../rules/roles.js'
+import type { Log } from '../runtime/log.js'
 import type { RateLimit } from '../runtime/rate-limits.js'
+import type { App } from './web-server.js'
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -20,6 +22,18 @@ declare module 'fastify' {
 export function admit(request: FastifyRequest, admin: Admin): void {
   request.admin = admin
   requireRole(admin, request.routeOptions.config.role ?? 'owner')
+}
+
+/** Logs each refusal and each request that can change something. The route is a pattern, and holds no secret. */
+export function logRequests(scope: App, log: Log, what: string): void {
+  scope.addHook(
+    'onResponse',
+    async ({ method, routeOptions, admin, ip: client }, { statusCode: status }) => {
+      const line = { method, route: routeOptions.url, actor: admin?.name, client, status }
+      if (status === 401 || status === 403) log.warn(line, `${what} request refused`)
+      else if (method !== 'GET' && method !== 'HEAD') log.info(line, `${what} request`)
+    },
+  )
 }
 
 /** Checks tokens, and slows down whoever guesses at them. */

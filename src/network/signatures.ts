@@ -12,6 +12,11 @@ export interface Signer {
   sign(data: Buffer): Promise<Uint8Array>
 }
 
+/** The key may be rotated between two signatures. */
+export interface Signers {
+  current(): Promise<Signer>
+}
+
 /** A compact EdDSA JWS. `typ` keeps one kind of signed statement from passing for another. */
 export async function signCompact(
   signer: Signer,

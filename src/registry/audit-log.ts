@@ -1,4 +1,4 @@
-import { sql } from 'kysely'
+import { type RawBuilder, sql } from 'kysely'
 import { unknownIssuer } from '../rules/errors.js'
 import type { Instant } from '../rules/instants.js'
 import { type Counted, pageOf } from '../rules/model.js'
@@ -37,6 +37,11 @@ export interface Told {
   earlier: EventData | undefined
 }
 
+/** A token's whole name, or part of the name or subject of a person who came by sign-on. */
+function isBy(actor: string): RawBuilder<boolean> {
+  return sql`(lower(actor) = lower(${actor}) or (actor like '% (%)' and (${holding(sql`actor`, actor)} or ${holding(sql`lower(actor)`, actor.toLowerCase())})))`
+}
+
 async function eventsOf(db: Db, filter: EventFilter): Promise<Counted<RegistryEvent>> {
   const { issuer, issuerLike, actor, type, from, before, order, limit, cursor } = filter
   const spelled = issuer ?? issuerLike
@@ -58,7 +63,7 @@ async function eventsOf(db: Db, filter: EventFilter): Promise<Counted<RegistryEv
     query = query.where(
       sql<boolean>`issuer in (select did from issuers where ${holding(sql`search_text`, folded(issuerLike))})`,
     )
-  if (actor) query = query.where(sql<boolean>`lower(actor) = lower(${actor})`)
+  if (actor) query = query.where(isBy(actor))
   if (type) query = query.where(holding(sql`'.' || type || '.'`, `.${type.toLowerCase()}.`))
   if (from !== undefined) query = query.where('recorded_at', '>=', from)
   if (before !== undefined) query = query.where('recorded_at', '<', before)

@@ -42,11 +42,18 @@ export function holding(column: RawBuilder<unknown>, text: string): RawBuilder<b
   return sql`${column} like ${`%${text.replace(/[!%_]/g, '!$&')}%`} escape '!'`
 }
 
-/** SQLite lowers only ASCII letters, so the text is tried as it was typed too. */
+/** Steps through the index from one credential to the next, and not through every authorization. */
 export function credentialHolding(text: string): RawBuilder<boolean> {
-  const key = sql`lower(credential_key)`
+  const key = sql`lower(found)`
+  // SQLite lowers only ASCII letters, so the text is tried as it was typed too.
   const asTyped = text.replace(/[A-Z]/g, (letter) => letter.toLowerCase())
-  return sql`(${holding(key, text.toLowerCase())} or ${holding(key, asTyped)})`
+  return sql`credential_key in (
+    with recursive credentials (found) as (
+      select min(credential_key) from authorizations
+      union all
+      select (select min(credential_key) from authorizations where credential_key > found)
+      from credentials where found is not null)
+    select found from credentials where ${holding(key, text.toLowerCase())} or ${holding(key, asTyped)})`
 }
 
 export async function findIssuer(

@@ -14,6 +14,7 @@ import type { Origin } from './history/guard.js'
 import { Layers } from './history/layers.js'
 import { lockHistory, requireLiveToken } from './history/lock.js'
 import { readNamespace, refuseClash, writeNamespace } from './history/namespace.js'
+import { endRevokedTokens } from './history/operations.js'
 import { areTablesCurrent } from './history/replay.js'
 import { Transaction } from './history/transaction.js'
 import { rebuildTables } from './history/upgrade.js'
@@ -65,15 +66,22 @@ export class Registry {
     return this.tasks.read(searchTask, { ...filter, now: this.clock() }, client)
   }
 
-  /** Brings the tables up to this release, and the recorded namespace in line with the setting. */
+  /** Brings the tables up to this release. No other instance may be starting. */
+  async upgrade(log?: Log): Promise<void> {
+    const { database } = this
+    if (!(await areTablesCurrent(database.reader))) {
+      const { seq: events } = await readHead(database.reader)
+      if (events > 0) log?.info({ events }, 'upgrading: the tables are being worked out again')
+      await rebuildTables(database, this.clock())
+    }
+    await endRevokedTokens(database.writer)
+  }
+
+  /** Also brings the recorded namespace in line with the setting. */
   start(namespace: string | undefined, log: Log): Promise<void> {
     const { database } = this
     return database.exclusively(async () => {
-      if (!(await areTablesCurrent(database.reader))) {
-        const { seq: events } = await readHead(database.reader)
-        if (events > 0) log.info({ events }, 'upgrading: the tables are being worked out again')
-        await rebuildTables(database, this.clock())
-      }
+      await this.upgrade(log)
       const recorded = await readNamespace(database.reader)
       if (recorded === namespace) return
       if (recorded)

@@ -187,7 +187,7 @@ export function reinstateIssuer(
 /** Voiding would make a withdrawal vanish from every answer. */
 function checkMayVoid(admin: Admin, withdrawals: readonly Withdrawal[]): void {
   if (hasRole(admin, 'owner') || !withdrawals.some((each) => each.until > each.from)) return
-  const message = `it has been revoked or terminated, so only an owner may void it; token "${admin.name}" has ${admin.role}`
+  const message = `it has been revoked or terminated, so only an owner may void it; "${admin.name}" has ${admin.role}`
   throw new RegistryError('forbidden', 'forbidden', message)
 }
 

@@ -15,6 +15,6 @@ export function hasRole(admin: Admin, role: Role): boolean {
 
 export function requireRole(admin: Admin, role: Role): void {
   if (hasRole(admin, role)) return
-  const message = `this needs the ${role} role, and token "${admin.name}" has ${admin.role}`
+  const message = `this needs the ${role} role, and "${admin.name}" has ${admin.role}`
   throw new RegistryError('forbidden', 'forbidden', message)
 }

@@ -15,6 +15,7 @@ const PRIMARY_KEYS: { [Table in keyof Tables]: (keyof Tables[Table] & string)[] 
   recognitions: ['seq'],
   stretches: ['subject_seq', 'starts_at'],
   tokens: ['seq'],
+  token_use: ['digest'],
   sessions: ['digest'],
   webhooks: ['seq'],
   deliveries: ['seq'],

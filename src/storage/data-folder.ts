@@ -6,6 +6,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   statSync,
   writeFileSync,
@@ -50,6 +51,12 @@ export class DataFolder {
     return () => {
       if (this.read('server-url') === url) rmSync(this.file('server-url'), { force: true })
     }
+  }
+
+  replace(name: Kept, value: string): void {
+    const draft = `${this.file(name)}.${randomUUID()}`
+    writeFileSync(draft, `${value}\n`, { mode: 0o600, flush: true })
+    renameSync(draft, this.file(name))
   }
 
   /** Keeps `fresh` unless a value is there already. Two processes starting together agree on one. */

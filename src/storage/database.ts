@@ -85,6 +85,19 @@ export async function writeMeta(db: Db, name: string, value: string): Promise<vo
     .execute()
 }
 
+export async function deleteMeta(db: Db, name: string): Promise<void> {
+  await db.deleteFrom('meta').where('name', '=', name).execute()
+}
+
+export function metaStartingWith(db: Db, prefix: string): Promise<Tables['meta'][]> {
+  return db
+    .selectFrom('meta')
+    .selectAll()
+    .where('name', 'like', `${prefix}%`)
+    .orderBy('name')
+    .execute()
+}
+
 export async function inSnapshot<Result>(
   database: Database,
   read: (db: Db) => Promise<Result>,

@@ -4,6 +4,7 @@ import * as operations from '../../migrations/0002-operations.js'
 import * as webhookState from '../../migrations/0003-webhook-state.js'
 import * as withdrawals from '../../migrations/0004-withdrawals.js'
 import * as connectionUse from '../../migrations/0005-connection-use.js'
+import * as signOn from '../../migrations/0006-sign-on.js'
 import { RegistryError } from '../rules/errors.js'
 import type { Database, Db } from './database.js'
 
@@ -13,6 +14,7 @@ const MIGRATIONS: Record<string, Migration> = {
   '0003-webhook-state': webhookState,
   '0004-withdrawals': withdrawals,
   '0005-connection-use': connectionUse,
+  '0006-sign-on': signOn,
 }
 
 async function appliedMigrations(db: Db, schema: string | undefined): Promise<string[]> {

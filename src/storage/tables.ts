@@ -82,7 +82,15 @@ export interface Tables {
     revoked_at: number | null
     created_at: number
   }
-  sessions: { digest: string; token_digest: string; expires_at: number }
+  token_use: { digest: string; known_at: number; used_at: number | null }
+  /** For a person who came by sign-on, `token_digest` is that of the sign-on's settings. */
+  sessions: {
+    digest: string
+    token_digest: string
+    expires_at: number
+    person: string | null
+    role: Role | null
+  }
   webhooks: {
     seq: number
     id: string

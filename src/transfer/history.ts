@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import { z } from 'zod'
-import { ChainCheck } from '../registry/history/chain-check.js'
+import { ChainCheck, tampered } from '../registry/history/chain-check.js'
 import { isEcho } from '../registry/history/event-data.js'
 import {
   canonicalBody,
@@ -9,15 +9,18 @@ import {
   type RegistryEvent,
 } from '../registry/history/events.js'
 import { Overruled } from '../registry/history/guard.js'
+import { lossesIn, markUnsettled } from '../registry/history/operations.js'
 import { type SignedHead, signedHead } from '../registry/history/signed-head.js'
+import { isSignedByOneOf, keysAfter, readKeys } from '../registry/history/signing-keys.js'
 import type { Transaction } from '../registry/history/transaction.js'
 import { line, reasonField } from '../registry/inputs.js'
 import { recordNamespace } from '../registry/registry.js'
 import { parseFields, RegistryError } from '../rules/errors.js'
-import { iso, parseInstant } from '../rules/instants.js'
+import { type Instant, iso, parseInstant } from '../rules/instants.js'
 import { isObject } from '../rules/json.js'
 import { ForeignHistory } from './foreign-history.js'
 import { type Notes, refusal } from './notes.js'
+import { LongList } from './read-json.js'
 
 export const EXPORT_FORMAT = 'trust-input-registry/history'
 const CHUNK = 300
@@ -44,7 +47,7 @@ export const eventSchema = z.strictObject({
 const exportFile = z.object({
   version: z.literal(1, 'must be 1; a later one needs a newer release'),
   head: signedHead,
-  events: z.array(z.unknown()),
+  events: z.union([z.array(z.unknown()), z.instanceof(LongList)]),
 })
 
 export function isHistory(document: unknown): boolean {
@@ -56,22 +59,36 @@ export interface History {
   head: SignedHead
 }
 
+/** A JSON export's head, and its events, which throw as soon as one does not fit the chain. */
+export function openHistory(
+  document: unknown,
+  saved?: Head,
+): { head: SignedHead; events(): Generator<RegistryEvent> } {
+  const { head, events: entries } = parseFields(exportFile, document, 'the export')
+  function* events(): Generator<RegistryEvent> {
+    const chain = new ChainCheck(saved)
+    for (const entry of entries) {
+      const event = eventSchema.safeParse(entry).data
+      if (!event) throw tampered(`event ${chain.head.seq + 1} was changed: it cannot be read`)
+      chain.next(event)
+      yield event
+    }
+    chain.end(head)
+  }
+  return { head, events }
+}
+
 /** Reads a JSON export, and checks that its chain is whole. */
 export async function readHistory(document: unknown, saved?: Head): Promise<History> {
-  const { head, events: entries } = parseFields(exportFile, document, 'the export')
-  const chain = new ChainCheck(saved)
+  const history = openHistory(document, saved)
   const events: RegistryEvent[] = []
-  for (const entry of entries) {
-    const event = eventSchema.safeParse(entry).data
-    if (!event) {
-      const message = `event ${events.length + 1} was changed: it cannot be read`
-      throw new RegistryError('invalid', 'history-altered', message)
-    }
-    chain.next(event)
-    if (events.push(event) % 1000 === 0) await setImmediate()
-  }
-  chain.end(head)
-  return { events, head }
+  for (const event of history.events()) if (events.push(event) % 1000 === 0) await setImmediate()
+  return { events, head: history.head }
+}
+
+export function refuseFuture({ seq, recordedAt }: RegistryEvent, now: Instant): void {
+  if (Date.parse(recordedAt) > now + CLOCK_SKEW_MS)
+    throw refusal(`event ${seq} was recorded in the future; check this machine's clock`)
 }
 
 /** The bodies of stored events, up to `head`, that are about the same things as these. */
@@ -80,7 +97,6 @@ async function storedAlike(
   events: RegistryEvent[],
   head: Head,
 ): Promise<Set<string>> {
-  if (head.seq === 0) return new Set()
   const subjects = events.flatMap((event) => event.subject ?? [])
   const issuers = events.flatMap((event) => event.issuer ?? [])
   const { database, db } = tx.layers.earlier
@@ -100,26 +116,52 @@ function isToBeSkipped(error: RegistryError): boolean {
 }
 
 /**
- * Appends the events that the registry lacks. Into an empty registry that gives the very same
- * chain. Into any other, the events keep their actors and times, and one more records the import.
+ * Appends the events that the registry lacks. Into an empty registry, or for its own export that goes
+ * on from where it ends, that gives the very same chain. Otherwise the events keep their actors and
+ * times, the guard holds, and one more event records the import.
  */
 export async function restoreHistory(
   tx: Transaction,
+  history: History,
+  notes: Notes,
+  afterChunk: (done: number) => Promise<void>,
+): Promise<void> {
+  const { events, head } = history
+  const before = tx.head
+  const keys = keysAfter(await readKeys(tx.layers.earlier.db), events)
+  const isOwn = await isSignedByOneOf(keys, head)
+  const continues = before.seq === 0 || (isOwn && events[before.seq - 1]?.hash === before.hash)
+  const appended: RegistryEvent[] = []
+  const { onAppend } = tx
+  tx.onAppend = (event) => {
+    if (event.issuer === null) appended.push(event)
+    onAppend(event)
+  }
+  await appendHistory(tx, history, continues, notes, afterChunk)
+  if (tx.head.seq === before.seq) return
+  await markUnsettled(tx.db, before.seq, tx.head.seq, isOwn)
+  if (isOwn && !continues)
+    notes.warn(
+      'this registry has changed since it lost these events, so they are added as those of another would be, and heads saved before the loss will not verify',
+    )
+  for (const loss of isOwn ? lossesIn(appended) : []) notes.warn(loss)
+}
+
+async function appendHistory(
+  tx: Transaction,
   { events, head }: History,
+  continues: boolean,
   notes: Notes,
   afterChunk: (done: number) => Promise<void>,
 ): Promise<void> {
   const [before, configured] = [tx.head, tx.namespace]
-  const isEmpty = before.seq === 0
-  if (isEmpty) {
-    tx.guard.origin = 'replay'
-    tx.namespace = undefined
-  }
-  const foreign = isEmpty ? undefined : new ForeignHistory(tx)
+  if (continues) tx.guard.origin = 'replay'
+  if (before.seq === 0) tx.namespace = undefined
+  const foreign = continues ? undefined : new ForeignHistory(tx)
   let isAppended = true
-  for (let start = 0; start < events.length; start += CHUNK) {
+  for (let start = continues ? before.seq : 0; start < events.length; start += CHUNK) {
     const chunk = events.slice(start, start + CHUNK)
-    const stored = await storedAlike(tx, chunk, before)
+    const stored = continues ? new Set() : await storedAlike(tx, chunk, before)
     await tx.preload(chunk)
     for (const event of chunk) {
       const at = { place: `event ${event.seq}`, row: event.seq }
@@ -128,9 +170,7 @@ export async function restoreHistory(
       if (isEcho(event) && !isAppended) continue
       isAppended = false
       if (stored.has(canonicalBody(event))) continue
-      if (Date.parse(event.recordedAt) > tx.now + CLOCK_SKEW_MS) {
-        throw refusal(`${at.place} was recorded in the future; check this machine's clock`)
-      }
+      refuseFuture(event, tx.now)
       try {
         if (!foreign) await tx.append(event)
         isAppended =
@@ -138,7 +178,7 @@ export async function restoreHistory(
           (await foreign.append(event, (message) => notes.warn(`${at.place}: ${message}`, at)))
       } catch (error) {
         if (!(error instanceof RegistryError)) throw error
-        if (!isEmpty && isToBeSkipped(error))
+        if (foreign && isToBeSkipped(error))
           notes.warn(`${at.place} is not imported: ${error.message}`, at)
         else notes.error(`${at.place}: ${error.message}`, at)
       }
@@ -146,8 +186,8 @@ export async function restoreHistory(
     }
     await afterChunk(start + chunk.length)
   }
-  if (isEmpty) return keepNamespace(tx, configured, notes)
-  if (tx.head.seq === before.seq) return
+  if (before.seq === 0) return keepNamespace(tx, configured, notes)
+  if (continues || tx.head.seq === before.seq) return
   const data = { registry: head.registry, firstSeq: before.seq + 1, lastSeq: tx.head.seq }
   await tx.record({ type: 'history.imported', reason: tx.importReason, data })
 }

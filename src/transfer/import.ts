@@ -29,6 +29,8 @@ export interface ImportJob {
   send: Send
   admin: Admin
   options: ImportOptions
+  /** Brings about the effects of an imported history's events on connections and keys. */
+  settle(): Promise<void>
   onProgress?(fraction: number): void
 }
 
@@ -184,6 +186,7 @@ export async function importFile(bytes: Buffer, job: ImportJob): Promise<ImportR
       { lane: 'imports', host, isLight },
     )
     if ('errors' in outcome) throw new RefusedFile(outcome.errors, outcome.outline)
+    if (outcome.kind === 'history' && !options.dryRun) await job.settle()
     await host.progress(1)
     return outcome
   } finally {

@@ -64,8 +64,8 @@ function endOfString(text: Buffer, start: number): number {
   return at
 }
 
-/** Checks the limits, and finds where to cut the list that is the document, or its `issuers`. */
-function survey(text: Buffer): number[] {
+/** Checks the limits, and finds where to cut the list that is the document, or its `member`. */
+function survey(text: Buffer, member: string): number[] {
   const cuts: number[] = []
   let [depth, listDepth, lastString, values, valuesOutside] = [0, 0, 0, 0, 0]
   for (let at = 0; at < text.length; at++) {
@@ -82,7 +82,8 @@ function survey(text: Buffer): number[] {
       const mayBeList = byte === OPEN_LIST && cuts.length === 0 && depth <= 2
       if (
         mayBeList &&
-        (depth === 1 || text.toString('latin1', lastString, lastString + 9) === '"issuers"')
+        (depth === 1 ||
+          text.toString('latin1', lastString, lastString + member.length + 2) === `"${member}"`)
       ) {
         ;[listDepth, valuesOutside] = [depth, values]
         cuts.push(at)
@@ -110,9 +111,9 @@ function survey(text: Buffer): number[] {
   return cuts
 }
 
-/** The document, with a `LongList` where its list of issuers is a long one. */
-export function readJson(text: Buffer): unknown {
-  const cuts = survey(text)
+/** The document, with a `LongList` where it or its `member` is a long array. */
+export function readJson(text: Buffer, member = 'issuers'): unknown {
+  const cuts = survey(text, member)
   const [first = 0, last = 0] = [cuts[0], cuts.at(-1)]
   if (cuts.length <= 2) {
     const json = text.toString().trim()
@@ -127,6 +128,6 @@ export function readJson(text: Buffer): unknown {
   const list = new LongList(text, cuts)
   if (!isObject(document)) return list
   // A member that is given twice counts as its last.
-  const isOurs = Array.isArray(document.issuers) && document.issuers[0] === marker
-  return isOurs ? { ...document, issuers: list } : document
+  const isOurs = [document[member]].flat()[0] === marker
+  return isOurs ? { ...document, [member]: list } : document
 }

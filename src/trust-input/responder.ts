@@ -1,4 +1,4 @@
-import { type Signer, signCompact } from '../network/signatures.js'
+import { type Signers, signCompact } from '../network/signatures.js'
 import { RegistryError } from '../rules/errors.js'
 import { type Clock, iso } from '../rules/instants.js'
 import type { JsonObject } from '../rules/json.js'
@@ -25,7 +25,7 @@ export type Respond = (threadId: string, query: unknown, client?: string) => Pro
 export interface ResponderSettings {
   source: TrustSource
   governanceUrl: string
-  signer: Signer
+  signers: Signers
   clock: Clock
   onFailure(error: unknown): void
 }
@@ -40,7 +40,7 @@ export function problemReport(code: string, en: string, field?: string): Reply {
 
 /** Both Credo's handler and the fast path reply through the function this returns. */
 export function responderOf(settings: ResponderSettings): Respond {
-  const { source, governanceUrl, signer, clock, onFailure } = settings
+  const { source, governanceUrl, signers, clock, onFailure } = settings
 
   async function answer(thid: string, body: unknown, client?: string): Promise<Reply> {
     const query = parseQuery(body)
@@ -54,6 +54,7 @@ export function responderOf(settings: ResponderSettings): Respond {
     const fields: JsonObject = { response }
     if (query.includeGovernance) fields.governance = governanceUrl
     if (query.includeProof) {
+      const signer = await signers.current()
       const iat = Math.floor(now / 1000)
       const receipt = {
         iss: signer.did,

@@ -1,17 +1,18 @@
 import { expect, test } from 'vitest'
+import { postForm } from '../support/console.js'
 import { ACME, TOKEN, testRegistry } from '../support/registry.js'
 
 const ROLES = ['reader', 'editor', 'owner']
 
 /** Written out by hand, so that a route given the wrong role fails here. */
 function leastRole(method, path) {
-  if (/^\/(tokens|webhooks|invitation)/.test(path)) return 'owner'
+  if (/^\/(tokens|sessions|webhooks|invitation|keys\/)/.test(path)) return 'owner'
   if (method === 'GET') return 'reader'
   return /^\/(connections|applications\/settings)/.test(path) ? 'owner' : 'editor'
 }
 
 test('every admin route in the OpenAPI document needs a token, and the right role', async () => {
-  const registry = await testRegistry()
+  const registry = await testRegistry({ publicUrl: 'https://registry.example' })
   const tokens = []
   for (const role of ROLES)
     tokens.push((await registry.must('POST', '/tokens', { name: role, role })).token)
@@ -24,7 +25,7 @@ test('every admin route in the OpenAPI document needs a token, and the right rol
         path.slice(7).replace(/{\w+}/g, 'x'),
       ]),
     )
-  expect(routes).toHaveLength(42)
+  expect(routes).toHaveLength(52)
 
   for (const [method, path] of routes) {
     const refusals = [
@@ -33,7 +34,7 @@ test('every admin route in the OpenAPI document needs a token, and the right rol
     ]
     for (const token of tokens) {
       const { status } = await registry.api(method, path, undefined, token)
-      refusals.push([200, 400, 404].includes(status) ? 'admitted' : status)
+      refusals.push([200, 204, 400, 404].includes(status) ? 'admitted' : status)
     }
     const least = ROLES.indexOf(leastRole(method, path))
     expect([method, path, refusals]).toEqual([
@@ -128,4 +129,34 @@ test('with 1,024 requests waiting, the next gets 503 with Retry-After, and none 
   gate.resolve()
   await held
   expect((await Promise.all(attempts)).filter((each) => each.status === 404)).toHaveLength(1024)
+})
+
+test('each token shows when it was made and last used, the built-in one too, and refusals are logged with their address', async () => {
+  const first = await testRegistry({ trustedProxy: ['127.0.0.1/32'] })
+  first.clock.set('2030-01-01')
+  const [ann] = [
+    await first.must('POST', '/tokens', { name: 'ann', role: 'reader' }),
+    await first.must('POST', '/tokens', { name: 'bob', role: 'reader' }),
+  ]
+  first.clock.set('2030-01-02')
+  const from = { 'x-forwarded-for': '192.0.2.7' }
+  await first.call('POST', '/api/v1/issuers', {}, { ...from, authorization: `Bearer ${ann.token}` })
+  for (const token of ['wrong', ann.token]) await postForm(first, '/admin/sign-in', { token }, from)
+  const registry = await first.restart()
+  const { items } = await registry.must('GET', '/tokens')
+  expect(items.map(({ name, builtIn, lastUsedAt }) => [name, builtIn, lastUsedAt])).toEqual([
+    ['ann', false, '2030-01-02T00:00:00.000Z'],
+    ['bob', false, null],
+    ['admin', true, '2030-01-02T00:00:00.000Z'],
+  ])
+  expect((await registry.api('DELETE', '/tokens/admin')).body.code).toBe('built-in-token')
+  const lines = first.logs
+    .map((line) => JSON.parse(line))
+    .filter(({ client }) => client === '192.0.2.7')
+  expect(lines.map(({ msg, actor, status }) => [msg, actor, status])).toEqual([
+    ['admin request refused', 'ann', 403],
+    ['console request refused', undefined, 401],
+    ['signed in', 'ann', undefined],
+    ['console request', undefined, 303],
+  ])
 })

@@ -34,7 +34,9 @@ test('a new public URL moves the endpoints and keeps the key', async () => {
     ...before.services[0],
     serviceEndpoint: 'https://registry.example/didcomm',
   })
-  expect(second.services.identity.kid).toBe(`did:web:registry.example#${first.did.slice(8)}`)
+  expect((await second.services.identity.current()).kid).toBe(
+    `did:web:registry.example#${first.did.slice(8)}`,
+  )
 })
 
 test('Connections 1.0, trust ping and both versions of Discover Features work', async () => {

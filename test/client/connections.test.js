@@ -30,11 +30,11 @@ async function replace({ services, url }, settings) {
 async function stockResponder(registry, invitationOptions) {
   const {
     registry: { answers: source },
-    identity: signer,
+    identity: signers,
   } = registry.services
   const respond = responderOf({
     source,
-    signer,
+    signers,
     governanceUrl: registry.url,
     clock: Date.now,
     onFailure: console.error,

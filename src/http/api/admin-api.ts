@@ -1,11 +1,12 @@
 import { RegistryError } from '../../rules/errors.js'
 import type { Explain } from '../problems.js'
 import type { Services } from '../services.js'
-import { admit } from '../sign-in.js'
+import { admit, logRequests } from '../sign-in.js'
 import { type App, clientOf } from '../web-server.js'
 import { applicationRoutes } from './applications.js'
 import { bulkRoutes } from './bulk.js'
 import { grantRoutes, issuerRoutes } from './issuers.js'
+import { keyRoutes } from './keys.js'
 import { connectionRoutes, tokenRoutes, webhookRoutes } from './operations.js'
 import { transferRoutes } from './transfer.js'
 
@@ -17,13 +18,7 @@ export async function adminApi(app: App, services: Services, explain: Explain): 
       throw new RegistryError('unauthenticated', 'no-token', 'send Authorization: Bearer TOKEN')
     admit(request, await services.signIn.check(token, clientOf(request)))
   })
-  app.addHook('onResponse', async ({ method, routeOptions, admin }, { statusCode: status }) => {
-    if (method === 'GET') return
-    services.log.info(
-      { method, route: routeOptions.url, actor: admin?.name, status },
-      'admin request',
-    )
-  })
+  logRequests(app, services.log, 'admin')
 
   issuerRoutes(app, services)
   grantRoutes(app, services)
@@ -31,6 +26,7 @@ export async function adminApi(app: App, services: Services, explain: Explain): 
   applicationRoutes(app, services)
   tokenRoutes(app, services)
   webhookRoutes(app, services)
+  keyRoutes(app, services)
   connectionRoutes(app, services)
   await app.register(async (scope: App) => transferRoutes(scope, services, explain))
 }

@@ -9,7 +9,15 @@ import { asList, byId, listOf, noContent, route } from './route.js'
 
 const removal = { params: byId, response: noContent }
 
-export function tokenRoutes(app: App, { tokens }: Services): void {
+export function tokenRoutes(app: App, { tokens, sessions }: Services): void {
+  app.delete(
+    '/sessions',
+    route('owner', 'Tokens', 'Sign everyone out of the console', { response: noContent }),
+    async ({ admin }, reply) => {
+      await sessions.closeAll(admin.name)
+      return reply.code(204).send()
+    },
+  )
   app.post(
     '/tokens',
     route('owner', 'Tokens', 'Make a token, shown only here', {
@@ -117,6 +125,8 @@ export function connectionRoutes(app: App, { verifiers, metrics, registry }: Ser
     '/metrics',
     route('reader', 'Agent', 'Prometheus metrics', { response: { 200: z.string() } }),
     async (_request, reply) =>
-      reply.type(metrics.contentType).send(await metrics.text(registry.database.reader)),
+      reply
+        .type(metrics.contentType)
+        .send(await metrics.text(registry.database.reader, registry.disk)),
   )
 }

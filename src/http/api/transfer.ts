@@ -19,19 +19,20 @@ const TYPES: Record<ExportKind, string> = {
   json: 'application/json; charset=utf-8',
 }
 
-export function sendExport(
+export async function sendExport(
   reply: FastifyReply,
   { registry, identity }: Services,
   as: ExportKind,
-): FastifyReply {
+): Promise<FastifyReply> {
+  const signer = await identity.current()
   return reply
     .type(TYPES[as])
     .header('content-disposition', `attachment; filename="registry.${as}"`)
-    .send(exportRegistry(registry, identity, as))
+    .send(exportRegistry(registry, signer, as))
 }
 
 export function transferRoutes(app: App, services: Services, explain: Explain): void {
-  const { registry, send } = services
+  const { registry, send, settle } = services
   takeRawBodies(app, MAX_IMPORT_BYTES)
 
   const summary =
@@ -44,7 +45,7 @@ export function transferRoutes(app: App, services: Services, explain: Explain): 
     response,
   })
   app.post('/import', { ...options, bodyLimit: MAX_IMPORT_BYTES }, async (request, reply) => {
-    const job = { registry, send, admin: request.admin, options: request.query }
+    const job = { registry, send, settle, admin: request.admin, options: request.query }
     if (request.headers.accept !== 'application/x-ndjson')
       return importFile(rawBodyOf(request), job)
 

@@ -32,6 +32,7 @@ const KINDS = {
   recognition: 'Recognitions',
   application: 'Applications',
   token: 'Tokens',
+  key: 'Signing keys',
   webhook: 'Webhooks',
   connection: 'Connections',
 }

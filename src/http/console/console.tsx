@@ -1,16 +1,15 @@
 import { timingSafeEqual } from 'node:crypto'
 import cookie from '@fastify/cookie'
 import type { FastifyRequest } from 'fastify'
-import { SESSION_MS } from '../../access/tokens.js'
 import { RegistryError } from '../../rules/errors.js'
 import type { Role } from '../../rules/roles.js'
 import { hasRole } from '../../rules/roles.js'
-import { blank, Field, Form, formRoute, valuesOf } from '../pages/forms.js'
+import { blank, Form, valuesOf } from '../pages/forms.js'
 import { Link, type Site, takeForms } from '../pages/site.js'
 import { publicSite } from '../pages/sites.js'
 import type { Services } from '../services.js'
-import { admit } from '../sign-in.js'
-import { type App, clientOf } from '../web-server.js'
+import { admit, logRequests } from '../sign-in.js'
+import type { App } from '../web-server.js'
 import { applicationPages } from './applications.js'
 import { auditPage } from './audit.js'
 import { bulkPages } from './bulk.js'
@@ -20,10 +19,10 @@ import { connectionPages, tokenPages } from './operations.js'
 import { overviewPage } from './overview.js'
 import { recognitionPages } from './recognitions.js'
 import { ConsoleRoutes } from './routes.js'
+import { COOKIE, cookieAttributes, signInPages } from './sign-in-pages.js'
 import { transferPages } from './transfer.js'
 import { webhookPages } from './webhooks.js'
 
-const COOKIE = 'trust_registry_session'
 const SECTIONS: [path: string, label: string, role: Role][] = [
   ['/admin', 'Overview', 'reader'],
   ['/admin/issuers', 'Issuers', 'reader'],
@@ -43,27 +42,9 @@ function forged(): RegistryError {
   return new RegistryError('forbidden', 'csrf', message)
 }
 
-/** The page that was asked for before signing in, if it is one of the console's. */
-function pageAfterSignIn(request: FastifyRequest): string {
-  const { next = '' } = valuesOf(request.query)
-  const { origin, pathname, search } = new URL(
-    URL.canParse(next, 'http://console') ? next : '/',
-    'http://console',
-  )
-  return origin === 'http://console' && /^\/admin(\/|$)/.test(pathname)
-    ? pathname + search
-    : '/admin'
-}
-
 export async function consolePages(app: App, services: Services): Promise<void> {
-  const { tokens, signIn, vault, publicUrl } = services
+  const { sessions, vault } = services
   const outside = publicSite(services)
-  const attributes = {
-    path: `${outside.base}/admin`,
-    httpOnly: true,
-    sameSite: 'strict',
-    secure: publicUrl.startsWith('https:'),
-  } as const
   const sessionOf = (request: FastifyRequest): string => request.cookies[COOKIE] ?? ''
   const csrfOf = (request: FastifyRequest): string => vault.digest('csrf', sessionOf(request))
 
@@ -74,28 +55,8 @@ export async function consolePages(app: App, services: Services): Promise<void> 
     if (method === 'POST' && (from === 'cross-site' || from === 'same-site')) throw forged()
   })
 
-  formRoute(app, '/sign-in', {
-    site: () => outside,
-    page: async (_request, state = blank()) => ({
-      title: 'Staff sign-in',
-      body: (
-        <Form state={state} submit="Sign in">
-          <Field
-            name="token"
-            type="password"
-            label="Token"
-            hint="An owner of this registry can give you one."
-          />
-        </Form>
-      ),
-    }),
-    async submit(request, { token = '' }, reply) {
-      const admin = await signIn.check(token.trim(), clientOf(request))
-      const session = await tokens.openSession(token.trim(), admin)
-      reply.setCookie(COOKIE, session, { ...attributes, maxAge: SESSION_MS / 1000 })
-      return pageAfterSignIn(request)
-    },
-  })
+  logRequests(app, services.log, 'console')
+  signInPages(app, services)
 
   const site = (request: FastifyRequest): Site => ({
     ...outside,
@@ -122,7 +83,7 @@ export async function consolePages(app: App, services: Services): Promise<void> 
 
   await app.register(async (scope: App) => {
     scope.addHook('onRequest', async (request, reply) => {
-      const admin = await tokens.holderOfSession(sessionOf(request))
+      const admin = await sessions.holderOf(sessionOf(request))
       if (!admin) {
         const isPage = request.method === 'GET' && !/^\/admin\/?$/.test(request.url)
         const next = isPage ? `?${new URLSearchParams({ next: request.url })}` : ''
@@ -139,8 +100,10 @@ export async function consolePages(app: App, services: Services): Promise<void> 
       if (sent.length !== due.length || !timingSafeEqual(sent, due)) throw forged()
     })
     scope.post('/sign-out', { config: { role: 'reader' } }, async (request, reply) => {
-      await tokens.closeSession(sessionOf(request))
-      return reply.clearCookie(COOKIE, attributes).redirect(`${outside.base}/admin/sign-in`, 303)
+      await sessions.close(sessionOf(request))
+      return reply
+        .clearCookie(COOKIE, cookieAttributes(services))
+        .redirect(`${outside.base}/admin/sign-in`, 303)
     })
 
     const routes = new ConsoleRoutes(scope, site)

@@ -108,6 +108,10 @@ function aboutOperations({ event: { type, data }, earlier = data }: Told): strin
   const phrases: Record<string, string> = {
     'token.created': `made the token ${data.name}, with the role ${data.role}`,
     'token.revoked': `revoked the token ${data.name}`,
+    'sessions.ended': 'signed everyone out',
+    'key.rotated': `replaced the signing key${data.compromised ? ', and marked the old one as compromised' : ''}`,
+    'key.compromised': `marked the signing key ${data.key} as compromised`,
+    'wallet-key.changed': 'changed the wallet key',
     'connection.removed': "removed a verifier's connection",
     'invitation.rotated': 'replaced the invitation',
     'applications.opened': 'opened the form for applications',

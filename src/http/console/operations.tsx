@@ -93,28 +93,41 @@ function TokenState({
   )
 }
 
-export function tokenPages(routes: ConsoleRoutes, { tokens, registry }: Services): void {
+export function tokenPages(routes: ConsoleRoutes, { tokens, sessions, registry }: Services): void {
   const back = '/admin/tokens'
   routes.page('/tokens', 'owner', async (request) => {
     const page = await tokens.list(pageAsked(request))
     const body = (
       <div id="list">
         <p>Give each person and program a token of its own: the audit log names it.</p>
-        <Actions request={request} needs="owner" to={[[`${back}/new`, 'Make a token']]} />
+        <Actions
+          request={request}
+          needs="owner"
+          to={[
+            [`${back}/new`, 'Make a token'],
+            [`${back}/sign-everyone-out`, 'Sign everyone out'],
+          ]}
+        />
         <Paged request={request} page={page} noun="token">
           <Table
-            headings={['Name', 'Role', 'State', 'Action']}
-            empty="There is only the first token, named admin, which the server's settings hold."
+            headings={['Name', 'Role', 'State', 'Made', 'Last used', 'Action']}
+            empty="There are no more tokens."
             rows={page.items.map((token) => [
               token.name,
               token.role,
               <TokenState token={token} now={registry.clock()} />,
-              !token.revokedAt && (
-                <Actions
-                  request={request}
-                  needs="owner"
-                  to={[[`${back}/${token.id}/revoke`, 'Revoke']]}
-                />
+              when(token.createdAt),
+              token.lastUsedAt ? when(token.lastUsedAt) : 'Never',
+              token.builtIn ? (
+                <span class="quiet">Built in: replace it in the server's settings</span>
+              ) : (
+                !token.revokedAt && (
+                  <Actions
+                    request={request}
+                    needs="owner"
+                    to={[[`${back}/${token.id}/revoke`, 'Revoke']]}
+                  />
+                )
               ),
             ])}
           />
@@ -145,6 +158,17 @@ export function tokenPages(routes: ConsoleRoutes, { tokens, registry }: Services
       return secretPage(`Token for ${name}`, token, back)
     },
   })
+
+  routes.decision('/tokens/sign-everyone-out', 'owner', async ({ admin }) => ({
+    title: 'Sign everyone out',
+    back,
+    verb: 'Sign everyone out',
+    danger: true,
+    plan: () => ({
+      effect: 'Everyone, you too, will have to sign in again. Tokens go on working.',
+      make: () => sessions.closeAll(admin.name),
+    }),
+  }))
 
   routes.decision('/tokens/:id/revoke', 'owner', async (request) => {
     const { id, name } = await tokens.get(param(request, 'id'))

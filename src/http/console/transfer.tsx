@@ -74,7 +74,7 @@ async function importStep(
   { admin }: FastifyRequest,
   given: Values,
 ): Promise<Page> {
-  const { registry, send } = services
+  const { registry, send, settle } = services
   const wantsColumns = given.step === 'columns' || isOtherList(given)
   const lacksReason = given.confirmed === 'yes' && !wantsColumns && !given.reason?.trim()
   const values = wantsColumns || lacksReason ? { ...given, confirmed: '' } : given
@@ -85,7 +85,13 @@ async function importStep(
   }
   const status = Object.keys(state.errors).length > 0 ? 400 : 200
   try {
-    const report = await importFile(await keptFile(values), { registry, send, admin, options })
+    const report = await importFile(await keptFile(values), {
+      registry,
+      send,
+      settle,
+      admin,
+      options,
+    })
     const isMapping = wantsColumns || Object.keys(errors).some((name) => name !== 'reason')
     if (!isMapping || !report.outline || report.kind === 'history')
       return { ...reportPage(report, state), status }

@@ -8,7 +8,7 @@ export type EventData = Record<string, string | number | null | string[]>
 /** What happened, apart from its place in the chain. Times are ISO 8601, as they are exported. */
 export interface EventBody {
   type: string
-  /** The name of the token that made the change. */
+  /** The name of the token, or the person, that made the change. */
   actor: string
   recordedAt: string
   effectiveAt: string

@@ -2,12 +2,20 @@ import { issuerKeys } from '../../rules/identifiers.js'
 import type { Instant } from '../../rules/instants.js'
 import { nearKey } from '../../rules/near-twins.js'
 import { rowPages } from '../../storage/copy.js'
-import { type Database, type Db, inSnapshot, readMeta, writeMeta } from '../../storage/database.js'
+import {
+  type Database,
+  type Db,
+  inSnapshot,
+  metaStartingWith,
+  readMeta,
+  writeMeta,
+} from '../../storage/database.js'
 import { openScratch } from '../../storage/scratch.js'
 import { Outbox } from '../outbox.js'
 import { eventFrom, type Head, type RegistryEvent, readHead } from './events.js'
 import { type Layer, Layers } from './layers.js'
 import { readNamespace, writeNamespace } from './namespace.js'
+import { endRevokedTokens, UNSETTLED } from './operations.js'
 import { Renumbering } from './renumbering.js'
 import { DERIVED } from './replay.js'
 import { Transaction } from './transaction.js'
@@ -148,6 +156,10 @@ export class Plan {
       String(sent + Number((await readMeta(from, 'deliveries')) ?? 0)),
     )
     await writeNamespace(db, this.tx.namespace)
+    for (const { name, value } of await metaStartingWith(from, UNSETTLED)) {
+      await writeMeta(db, name, value)
+      await endRevokedTokens(db)
+    }
   }
 
   close(): Promise<void> {
