@@ -40,7 +40,7 @@ function acceptRequestsToDid(context: AgentContext): void {
     create(scope, { ...request, autoAcceptConnection: true })
 }
 
-/** Gives Credo the document, and takes the secrets of earlier keys out of the wallet. */
+/** Gives Credo the document, and takes the secret of the key before out of the wallet. */
 async function adopt(
   context: AgentContext,
   publicUrl: string,
@@ -66,8 +66,8 @@ async function adopt(
     overwrite: true,
   })
   const kms = context.resolve(Kms.KeyManagementApi)
-  for (const { walletId } of keys.slice(0, -1))
-    if (walletId) await kms.deleteKey({ keyId: walletId })
+  const earlier = keys.slice(0, -1).findLast(({ walletId }) => walletId)?.walletId
+  if (earlier) await kms.deleteKey({ keyId: earlier })
 
   const sign = async (data: Buffer): Promise<Uint8Array> =>
     (await kms.sign({ keyId, algorithm: 'EdDSA', data })).signature

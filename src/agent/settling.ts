@@ -17,16 +17,16 @@ export function settler(
   const mutex = new Mutex()
   return () =>
     mutex.runExclusive(async () => {
-      for (const { name, events, areOwn } of await readUnsettled(registry.database.reader)) {
+      for (const { name, events, provenance } of await readUnsettled(registry.database.reader)) {
         for (const { type, subject } of events) {
           if (type === 'connection.removed')
             await verifiers.connections.removeIfThere(subject ?? '')
         }
-        if (areOwn && events.some(({ type }) => type === 'invitation.rotated'))
+        if (provenance !== 'foreign' && events.some(({ type }) => type === 'invitation.rotated'))
           await verifiers.replaceLostInvitation()
-        await rotation.follow(events)
+        if (provenance === 'continued' || provenance === 'parted') await rotation.follow(events)
         await registry.upkeep('restore', async ({ db }) => {
-          for (const event of events) await redo(db, event, areOwn)
+          for (const event of events) await redo(db, event, provenance)
           await deleteMeta(db, name)
         })
       }

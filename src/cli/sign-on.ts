@@ -29,7 +29,8 @@ const signOnFlags = z.object({
     .string()
     .transform((text) =>
       text
-        .split(/,\s*(?=(?:reader|editor|owner)=)/)
+        // A group may be named as in LDAP, with commas of its own.
+        .split(/,(?!\s*(?:cn|ou|dc|o|c|uid)=)/i)
         .map((pair) => /^(\w*)=?(.*)$/.exec(pair.trim())?.slice(1)),
     )
     .pipe(

@@ -26,7 +26,11 @@ export class ForeignHistory {
   /** By a grant that was skipped, the one that stands for it here. */
   private readonly standIns = new Map<string, string>()
 
-  constructor(private readonly tx: Transaction) {}
+  constructor(
+    private readonly tx: Transaction,
+    /** It is our own lost history, some of whose changes may have been made again by hand. */
+    private readonly isOwn: boolean,
+  ) {}
 
   /** Every event is noted, in order, whether or not it is here already. */
   note(event: RegistryEvent): void {
@@ -42,6 +46,12 @@ export class ForeignHistory {
     const [, verb] = kindAndVerb(event)
     const standIn = this.standIns.get(event.subject ?? '')
     if (event.type === 'issuer.updated') return this.edit(event, warn)
+    if (
+      event.type === 'issuer.added' &&
+      this.isOwn &&
+      (await this.tx.issuers.find(event.issuer ?? ''))?.did === event.issuer
+    )
+      throw new Overruled('the issuer has been added again here, and takes its later events')
     if (event.type === 'authorization.granted') await this.refuseSecondGrant(event)
     if (event.type === 'issuer.voided') await this.warnOfLaterGrants(event, warn)
     if (standIn && isWithdrawn(verb) && !isEcho(event)) {
@@ -63,7 +73,9 @@ export class ForeignHistory {
     const held = await this.tx.holdings(await this.tx.issuer(event.issuer ?? ''), [
       wanted.credentialId,
     ])
-    const twin = held.find((each) => isTwin(each, wanted) && this.granted.has(each.id))
+    const twin = held.find(
+      (each) => isTwin(each, wanted) && (this.isOwn || this.granted.has(each.id)),
+    )
     if (!twin) return
     this.standIns.set(event.subject ?? '', twin.id)
     throw new Overruled(

@@ -9,7 +9,7 @@ import {
   type RegistryEvent,
 } from '../registry/history/events.js'
 import { Overruled } from '../registry/history/guard.js'
-import { lossesIn, markUnsettled } from '../registry/history/operations.js'
+import { lossesIn, markUnsettled, type Provenance } from '../registry/history/operations.js'
 import { type SignedHead, signedHead } from '../registry/history/signed-head.js'
 import { isSignedByOneOf, keysAfter, readKeys } from '../registry/history/signing-keys.js'
 import type { Transaction } from '../registry/history/transaction.js'
@@ -126,38 +126,54 @@ export async function restoreHistory(
   notes: Notes,
   afterChunk: (done: number) => Promise<void>,
 ): Promise<void> {
-  const { events, head } = history
   const before = tx.head
-  const keys = keysAfter(await readKeys(tx.layers.earlier.db), events)
-  const isOwn = await isSignedByOneOf(keys, head)
-  const continues = before.seq === 0 || (isOwn && events[before.seq - 1]?.hash === before.hash)
+  const provenance = await provenanceOf(history, tx)
   const appended: RegistryEvent[] = []
   const { onAppend } = tx
   tx.onAppend = (event) => {
     if (event.issuer === null) appended.push(event)
     onAppend(event)
   }
-  await appendHistory(tx, history, continues, notes, afterChunk)
+  await appendHistory(tx, history, provenance, notes, afterChunk)
   if (tx.head.seq === before.seq) return
-  await markUnsettled(tx.db, before.seq, tx.head.seq, isOwn)
-  if (isOwn && !continues)
+  await markUnsettled(tx.db, before.seq, tx.head.seq, provenance)
+  if (provenance === 'parted')
     notes.warn(
       'this registry has changed since it lost these events, so they are added as those of another would be, and heads saved before the loss will not verify',
     )
-  for (const loss of isOwn ? lossesIn(appended) : []) notes.warn(loss)
+  if (provenance === 'doubtful')
+    notes.warn(
+      'the export is signed with a key that is marked as compromised, so its events are added as those of another registry would be, and change no key',
+    )
+  for (const loss of provenance === 'foreign' ? [] : lossesIn(appended)) notes.warn(loss)
+}
+
+async function provenanceOf({ events, head }: History, tx: Transaction): Promise<Provenance> {
+  const keys = await readKeys(tx.layers.earlier.db)
+  if (await isSignedByOneOf(keysAfter(keys, events), head))
+    return tx.head.seq === 0 || events[tx.head.seq - 1]?.hash === tx.head.hash
+      ? 'continued'
+      : 'parted'
+  return (await isSignedByOneOf(
+    keys.map((key) => ({ ...key, state: 'retired' })),
+    head,
+  ))
+    ? 'doubtful'
+    : 'foreign'
 }
 
 async function appendHistory(
   tx: Transaction,
   { events, head }: History,
-  continues: boolean,
+  provenance: Provenance,
   notes: Notes,
   afterChunk: (done: number) => Promise<void>,
 ): Promise<void> {
   const [before, configured] = [tx.head, tx.namespace]
+  const continues = provenance === 'continued' || before.seq === 0
   if (continues) tx.guard.origin = 'replay'
   if (before.seq === 0) tx.namespace = undefined
-  const foreign = continues ? undefined : new ForeignHistory(tx)
+  const foreign = continues ? undefined : new ForeignHistory(tx, provenance !== 'foreign')
   let isAppended = true
   for (let start = continues ? before.seq : 0; start < events.length; start += CHUNK) {
     const chunk = events.slice(start, start + CHUNK)

@@ -51,9 +51,11 @@ function replay(registry: Registry, document: unknown): Promise<Replayed> {
         "the export's signature was not checked, as a backup of release 0.1.0 does not list its keys; check it with audit verify --registry",
       )
     else if (!(await isSignedByOneOf(keysAfter(keys, operations), head)))
-      throw notRestored('the export is not signed by this registry')
+      throw notRestored(
+        'the export is not signed by this registry, or only by a key that this backup has no reason to trust; use the newest backup',
+      )
     await endRevokedTokens(tx.db)
-    await markUnsettled(tx.db, before.seq, tx.head.seq, true)
+    await markUnsettled(tx.db, before.seq, tx.head.seq, 'continued')
     return { count: tx.head.seq - before.seq, warnings }
   })
 }

@@ -64,7 +64,7 @@ test(
     for (let at = 1; !isWhole; at++) {
       await stopForRestart(registry.services, url)
       const next = `${NEW_KEY}-${at}`
-      isWhole = (await change(registry, key, next, dying('into "agent_keys"', at))).code === 0
+      isWhole = (await change(registry, key, next, dying('from "agent_keys"', at))).code === 0
       const opened = []
       for (const walletKey of [key, next]) {
         const attempt = await testRegistry({ ...settings, port, walletKey }).catch((error) => error)
@@ -89,13 +89,13 @@ test(
 )
 
 test(
-  'kill -9 before any write of a rotation leaves one key that signs, and is the one on record',
+  'kill -9 at each step of a rotation leaves one key that signs, and is the one on record',
   SLOW,
   async () => {
     const flags = ['--public-url', 'https://registry.example']
     let registry = await serve({ flags })
     let [killed, isWhole] = [0, false]
-    for (let at = 1; !isWhole; at += at < 9 ? 1 : 3) {
+    for (let at = 1; !isWhole; at += at < 12 ? 1 : at) {
       const before = (await registry.get('/audit/head')).body
       await registry.kill()
       registry = await registry.again({ env: { ...SECRETS, ...dying('into "agent_keys"', at) } })
@@ -110,6 +110,7 @@ test(
         dataDir: registry.dataDir,
         databaseUrl: registry.databaseUrl,
         publicUrl: flags[1],
+        wallet: 'builtin',
       })
       const [head, document] = [
         (await opened.get('/audit/head')).body,

@@ -166,8 +166,9 @@ test('after a lost rotation, the compromised key stays out, the lost one verifie
     'retired',
     'current',
   ])
-  // The same backup still takes the export that the restored registry makes.
-  expect((await restore(backup, await restored.must('GET', '/export'))).code).toBe(0)
+  expect((await restore(await backUp(restored), await restored.must('GET', '/export'))).code).toBe(
+    0,
+  )
 })
 
 test('a history past the limit of an import is restored', { timeout: 300_000 }, async () => {
@@ -190,4 +191,49 @@ test('a history past the limit of an import is restored', { timeout: 300_000 }, 
     (await registry.get('/audit/head')).body.hash,
   )
   expect(await restored.statusOf('did:example:8999', 'C'.repeat(2000))).toBe('revoked')
+})
+
+test('a stolen backup, whose key is compromised, reinstates nothing and adds no key', async () => {
+  const registry = await testRegistry(WEB)
+  const held = await registry.add(ACME)
+  const stolen = await backUp(registry)
+  const { items: keys } = await registry.must('POST', '/keys/rotate', { compromised: true })
+  await registry.change(held, 'revoke')
+  const backup = await backUp(registry)
+  const thief = await (await restore(stolen, await registry.must('GET', '/export'), WEB)).serve()
+  await thief.change(held, 'reinstate')
+  await thief.must('POST', `/keys/${keys[1].key}/compromised`)
+  const forged = await thief.must('GET', '/export')
+
+  expect((await restore(backup, forged)).stderr).toContain('not signed by this registry')
+  await registry.must('POST', '/import', forged)
+  expect([await registry.statusOf(ACME), (await registry.must('GET', '/keys')).items]).toEqual([
+    'revoked',
+    keys,
+  ])
+})
+
+test('changes made again by hand do not keep the lost revocations out, and a later decision stands', async () => {
+  const registry = await testRegistry(WEB)
+  const held = await registry.add(ACME)
+  const backup = await backUp(registry)
+  await registry.change(await registry.add(BC), 'revoke')
+  await registry.change(held, 'revoke')
+  await registry.must('PUT', '/applications/settings', { open: true })
+  await registry.must('POST', '/invitation/rotate')
+  const history = await registry.must('GET', '/export')
+
+  const restored = await (await restore(backup, undefined, WEB)).serve()
+  await restored.add(BC)
+  await restored.must('POST', '/keys/rotate', { compromised: true })
+  const invitation = (await restored.get('/invitation')).body
+  expect(JSON.stringify((await restored.must('POST', '/import', history)).warnings)).toContain(
+    'marked as compromised',
+  )
+  expect([
+    await restored.statusOf(ACME),
+    await restored.statusOf(BC),
+    await restored.must('GET', '/applications/settings'),
+  ]).toEqual(['revoked', 'revoked', { open: false }])
+  expect((await restored.get('/invitation')).body['@id']).not.toBe(invitation['@id'])
 })

@@ -97,6 +97,10 @@ test('while PostgreSQL is down there are errors, never a status, and the service
   ]
   expect(replies.map((reply) => reply.status)).toEqual([503, 503, 503, 503, 503, 503])
   expect(replies[0].headers.get('retry-after')).toBe('2')
+  expect([
+    (await registry.get('/health/live')).status,
+    (await registry.get('/health/ready')).status,
+  ]).toEqual([200, 503])
 
   postgres.start()
   await expect.poll(() => warm.status(ACME)).toBe('2')

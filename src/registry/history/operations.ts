@@ -6,34 +6,44 @@ import { eventFrom, type RegistryEvent } from './events.js'
 
 export const UNSETTLED = 'unsettled:'
 
+/**
+ * Whose an imported history is: this registry's, going on from its end or parted from it; signed with
+ * a key of ours that is compromised; or another's.
+ */
+export type Provenance = 'continued' | 'parted' | 'doubtful' | 'foreign'
+
 /** Imported events whose effects are still to be brought about. */
 export interface Unsettled {
   name: string
   events: RegistryEvent[]
-  /** They are from this registry's own export. */
-  areOwn: boolean
+  provenance: Provenance
 }
 
 /** It is written with the events, so that no crash can separate the two. */
-export function markUnsettled(db: Db, after: number, last: number, areOwn: boolean): Promise<void> {
+export function markUnsettled(
+  db: Db,
+  after: number,
+  last: number,
+  provenance: Provenance,
+): Promise<void> {
   return writeMeta(
     db,
     UNSETTLED + String(after).padStart(15, '0'),
-    JSON.stringify({ after, last, areOwn }),
+    JSON.stringify({ after, last, provenance }),
   )
 }
 
 export async function readUnsettled(db: Db): Promise<Unsettled[]> {
   const found: Unsettled[] = []
   for (const { name, value } of await metaStartingWith(db, UNSETTLED)) {
-    const { after, last, areOwn } = JSON.parse(value)
+    const { after, last, provenance } = JSON.parse(value)
     const rows = db
       .selectFrom('events')
       .selectAll()
       .where('issuer', 'is', null)
       .where('seq', '>', after)
       .where('seq', '<=', last)
-    found.push({ name, areOwn, events: (await rows.orderBy('seq').execute()).map(eventFrom) })
+    found.push({ name, provenance, events: (await rows.orderBy('seq').execute()).map(eventFrom) })
   }
   return found
 }
@@ -56,12 +66,15 @@ export async function endRevokedTokens(db: Db): Promise<void> {
   }
 }
 
-/** Those effects that need only the database. Each is of a thing with an id, which another registry's lacks. */
+/** Those effects that need only the database. Most are of a thing with an id, which another registry's events lack. */
 export async function redo(
   db: Db,
   { type, subject, reason, recordedAt }: RegistryEvent,
-  isOwn: boolean,
+  provenance: Provenance,
 ): Promise<void> {
+  // What opens something up could undo a later decision, so it counts only if there has been none.
+  if (/\.(enabled|opened)$/.test(type) && provenance !== 'continued') return
+  const isOwn = provenance !== 'foreign'
   const at = Date.parse(recordedAt)
   const webhook = db.updateTable('webhooks').where('id', '=', subject)
   if (type === 'webhook.disabled') await webhook.set({ disabled_at: at }).execute()
@@ -101,7 +114,7 @@ export function lossesIn(events: RegistryEvent[]): string[] {
     if (type === 'invitation.rotated')
       return 'the latest invitation cannot come back; the old one is closed again, and a new one is made'
     if (type === 'key.rotated')
-      return 'the latest signing key cannot come back; what it signed still verifies, and a new one is made'
+      return 'the latest signing key cannot come back; what it signed still verifies, and a new one is made, so take a new backup'
     return type === 'wallet-key.changed'
       ? 'the wallet key is the one from before it was changed; change it again'
       : []

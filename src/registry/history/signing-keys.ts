@@ -27,7 +27,7 @@ export async function readKeys(db: Db): Promise<SigningKey[]> {
   return JSON.parse((await readMeta(db, SIGNING_KEYS)) ?? '[]')
 }
 
-/** An earlier key signs this, so that no edited export can add a key of its own to the DID document. */
+/** An earlier key, not yet compromised, signs this, so that no edited export can add a key of its own to the DID document. */
 export function endorsementOf(key: string): Buffer {
   return Buffer.from(`trust-registry-key-rotation\n${key}`)
 }
@@ -38,13 +38,15 @@ function jwkFor({ key }: Pick<SigningKey, 'key'>): ReturnType<typeof jwkOf> {
 
 function isEndorsed(keys: SigningKey[], { data }: RegistryEvent): boolean {
   const signature = Buffer.from(String(data.endorsement), 'base64url')
-  return keys.some((each) =>
-    verify(
-      null,
-      endorsementOf(String(data.key)),
-      createPublicKey({ format: 'jwk', key: { ...jwkFor(each) } }),
-      signature,
-    ),
+  return keys.some(
+    (each) =>
+      each.state !== 'compromised' &&
+      verify(
+        null,
+        endorsementOf(String(data.key)),
+        createPublicKey({ format: 'jwk', key: { ...jwkFor(each) } }),
+        signature,
+      ),
   )
 }
 
@@ -59,7 +61,7 @@ export function withCurrent(keys: SigningKey[], current: Omit<SigningKey, 'state
   return [...earlier, { ...current, state: 'current' }]
 }
 
-/** The keys after these events. Those of another registry change nothing. */
+/** The keys after these events, which count only if one of these keys then signed their export. */
 export function keysAfter(before: SigningKey[], events: RegistryEvent[]): SigningKey[] {
   let keys = before
   for (const event of events) {
