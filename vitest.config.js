@@ -43,7 +43,7 @@ export default defineConfig({
         [
           'test/agent/{didcomm,connections,handshakes,rotation}.test.js',
           'test/askar/*.test.js',
-          'test/long/key-changes.test.js',
+          'test/long/wallet-key.test.js',
         ],
         {
           env: { TEST_WALLET: 'askar' },

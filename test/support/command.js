@@ -69,3 +69,10 @@ export async function serve({
     serve({ dataDir, port: new URL(url).port, flags, env, databaseUrl, ...more })
   return { ...callsTo(url), ...running, dataDir, databaseUrl, storage, again }
 }
+
+/** The environment in which a process kills itself; dying.cjs says when. */
+export const dying = (after, at) => ({
+  NODE_OPTIONS: `--require ${ROOT}test/support/dying.cjs`,
+  DIE_AFTER: after,
+  DIE_AT: String(at),
+})
