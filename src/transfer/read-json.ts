@@ -1,5 +1,6 @@
 import { messageOf } from '../rules/errors.js'
 import { isObject } from '../rules/json.js'
+import { headingAlarms } from './alarms.js'
 import { refusal } from './notes.js'
 
 // JSON files of any size: nesting is checked before anything is built, and a long list is parsed a
@@ -9,8 +10,8 @@ export const MAX_DEPTH = 64
 /** Parsed at once, more than this could need more memory than there is. */
 const MAX_VALUES = 5_000_000
 const PIECE_BYTES = 256 * 1024
-const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE, NEWLINE] =
-  Buffer.from('"\\,[]{}\n')
+const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN, CLOSE, NEWLINE, COLON] =
+  Buffer.from('"\\,[]{}\n:')
 
 function lineAt(text: Buffer, offset: number): number {
   let line = 1
@@ -67,6 +68,8 @@ function endOfString(text: Buffer, start: number): number {
 /** Checks the limits, and finds where to cut the list that is the document, or its `member`. */
 function survey(text: Buffer, member: string): number[] {
   const cuts: number[] = []
+  /** By depth, the members so far of the object that is open there. */
+  const members = Array.from({ length: MAX_DEPTH + 1 }, () => new Set<string>())
   let [depth, listDepth, lastString, values, valuesOutside] = [0, 0, 0, 0, 0]
   for (let at = 0; at < text.length; at++) {
     const byte = text[at]
@@ -79,6 +82,7 @@ function survey(text: Buffer, member: string): number[] {
           `the JSON is nested more than ${MAX_DEPTH} levels deep, at line ${lineAt(text, at)}`,
         )
       values++
+      members[depth]?.clear()
       const mayBeList = byte === OPEN_LIST && cuts.length === 0 && depth <= 2
       if (
         mayBeList &&
@@ -93,6 +97,14 @@ function survey(text: Buffer, member: string): number[] {
         ;[listDepth, values] = [0, valuesOutside]
         cuts.push(at)
       }
+    } else if (byte === COLON) {
+      const name = text.toString('utf8', lastString, Math.min(at, lastString + 200)).trim()
+      // JSON keeps only the last of the two, and the first may be a withdrawal.
+      if (members[depth]?.has(name) && headingAlarms(name).length > 0)
+        throw refusal(
+          `${name} is given twice, at line ${lineAt(text, at)}; keep the one that holds`,
+        )
+      members[depth]?.add(name)
     } else if (byte === COMMA) {
       values++
       if (depth === listDepth && listDepth > 0 && at - (cuts.at(-1) ?? 0) > PIECE_BYTES) {

@@ -34,3 +34,13 @@ test('nesting is limited before anything is built', () => {
   expect(read(nested(64))).toHaveLength(1)
   expect(() => read(`{"requested_attributes": ${nested(64)}}`)).toThrow('more than 64 levels deep')
 })
+
+test('a status that one entry gives twice is refused, and one in each of two entries is not', () => {
+  expect(() => read('[{"status": "revoked",\n"status" : "valid"}]')).toThrow(
+    '"status" is given twice, at line 2',
+  )
+  expect(read('[{"status": "a", "name": "b", "name": "c"}, {"status": "d"}]')).toEqual([
+    { status: 'a', name: 'c' },
+    { status: 'd' },
+  ])
+})
