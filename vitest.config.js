@@ -13,6 +13,7 @@ const SUITES = [
   'deploy',
   'standards',
   'mutants',
+  'go',
 ]
 const foldersOf = (names) => names.map((name) => `test/${name}/**`)
 const WITHOUT_A_DATABASE = ['rules', 'network', 'email', 'trust-input']
@@ -34,7 +35,7 @@ export default defineConfig({
       project('postgres', ['test/**/*.test.js'], {
         exclude: [
           ...foldersOf([...SUITES.slice(1), ...WITHOUT_A_DATABASE]),
-          'test/**/{json,disk-space,releases,staying-up,operator-commands,mail-relays,kinds}.test.js',
+          'test/**/{json,disk-space,releases,staying-up,operator-commands,mail-relays,kinds,mirror}.test.js',
         ],
         globalSetup: 'test/support/postgres.js',
       }),
@@ -54,6 +55,7 @@ export default defineConfig({
       project('package', ['test/package/*.test.js']),
       project('deploy', ['test/deploy/*.test.js']),
       project('mutants', ['test/mutants/*.test.js']),
+      project('go', ['test/go/*.test.js']),
       project('standards', ['test/standards/*.test.js']),
     ],
   },

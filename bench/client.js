@@ -50,10 +50,13 @@ export async function measureClient() {
     '8',
   )
   row('Native modules', files.filter((name) => /\.node$|binding\.gyp$/.test(name)).length, '0')
+  const kbOf = (names) =>
+    gzipSync(bundled(cwd, `export ${names} from 'trust-input-client'`)).length / 1000
+  row('Bundled and gzipped, kB', kbOf('*'), '60')
   row(
-    'Bundled and gzipped, kB',
-    gzipSync(bundled(cwd, "export * from 'trust-input-client'")).length / 1000,
-    '60',
+    'The same without `mirror`, kB',
+    kbOf('{ connect, verifyReceipt, TrustInputError, ProblemReportError }'),
+    '46.02',
   )
   row('CPU from process start to first answer, ms', client, '')
   row('The same for one TRQP `fetch`, ms', plain, '')

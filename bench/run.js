@@ -9,6 +9,7 @@ import { csvOf } from './data.js'
 import { measureDisturbances } from './disturbances.js'
 import { buildFirstRelease } from './first-release.js'
 import { didcommRequests, drive, pipeline, trqpRequests } from './load.js'
+import { measureMirror } from './mirror.js'
 import { openAndSealRate } from './open-and-seal.js'
 import { figure, heading, median, row } from './report.js'
 import { call, connectPeers, folder, startBaseline, startRegistry } from './servers.js'
@@ -215,13 +216,16 @@ const cpuTicks = () => readFileSync('/proc/stat', 'utf8').split(/\s+/).slice(1, 
 
 const PARTS = {
   client: measureClient,
+  mirror: () => measureMirror(USUAL, SECONDS / 3),
   disturbances: () => measureDisturbances(SCALE),
   bulk: measureBulk,
   queries: measureQueries,
   postgres: measurePostgres,
 }
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`)
-for (const part of chosen.length > 0 ? chosen : ['client', 'disturbances', 'bulk', 'queries']) {
+for (const part of chosen.length > 0
+  ? chosen
+  : ['client', 'mirror', 'disturbances', 'bulk', 'queries']) {
   const before = cpuTicks()
   await PARTS[part]()
   const [user, nice, system, , , , , stolen] = cpuTicks().map((ticks, at) => ticks - before[at])

@@ -25,6 +25,7 @@ import { Started } from './runtime/lifecycle.js'
 import { packageFile } from './runtime/package-files.js'
 import { repeat } from './runtime/schedule.js'
 import { newSecret } from './storage/vault.js'
+import { PublicLog } from './transparency/public-log.js'
 import { TrustRegistryModule } from './trust-input/credo/module.js'
 import { type Reply, responderOf } from './trust-input/responder.js'
 import { WebhookSender } from './webhooks/sender.js'
@@ -113,6 +114,7 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
       send: outbound.send,
       signIn: new SignIn(tokens, limits.signIns),
       publications: new Publications(registry, { framework, did: identity.did, publicUrl }),
+      publicLog: new PublicLog(registry, identity, publicUrl),
       webhooks: new Webhooks(registry, vault, log),
       applications: new Applications(registry, vault, outbound.send),
     }
@@ -120,6 +122,9 @@ export function startRegistry(settings: RegistrySettings): Promise<RunningRegist
     const sender = new WebhookSender(registry, services.webhooks, vault, outbound.send, onFailure)
     started.add(() => sender.stop())
     started.add(repeat(log, 'sending webhooks', 500, () => sender.tick()))
+    const { tree } = services.publicLog
+    started.add(repeat(log, 'extending the public log', 1000, () => tree.follow()))
+    started.add(() => tree.stop())
     started.add(repeat(log, 'watching connections', POLL_MS, () => verifiers.invalidations.poll()))
     started.add(
       repeat(log, 'tidying up', 5 * 60_000, async () => {

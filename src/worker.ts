@@ -15,6 +15,7 @@ const TASKS: Record<Job['name'], () => Promise<Task<never, unknown, never>>> = {
   authorizations: async () => (await import('./registry/lists.js')).authorizationsTask,
   credentials: async () => (await import('./registry/lists.js')).credentialsTask,
   events: async () => (await import('./registry/audit-log.js')).eventsTask,
+  log: async () => (await import('./transparency/bundles.js')).bundlesTask,
 }
 
 export default serveJobs<Job>(async ({ name, location, input }, host) => {

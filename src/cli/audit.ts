@@ -4,11 +4,14 @@ import { didDocument, documentInDid } from '../network/did-documents.js'
 import { verifyDatabase } from '../registry/history/audit.js'
 import type { Head } from '../registry/history/events.js'
 import { type SignedHead, signedHead, verifyHead } from '../registry/history/signed-head.js'
+import { parseNote } from '../rules/checkpoints.js'
 import { parseFields, RegistryError } from '../rules/errors.js'
 import { openDatabase } from '../storage/open.js'
 import { readJson } from '../storage/text-files.js'
 import { isHistory, readHistory } from '../transfer/history.js'
+import { verifyLog, verifyLogOfEvents } from '../transparency/log-check.js'
 import { withAdminFlags } from './admin-client.js'
+import { readNote } from './log.js'
 import { registryFrom } from './query.js'
 import { type Flags, list } from './records.js'
 import { badSetting, parseFlags, storageFlags } from './settings.js'
@@ -17,6 +20,7 @@ import { say, warn } from './terminal.js'
 
 const auditFlags = storageFlags.extend({
   head: z.string().optional(),
+  checkpoint: z.string().optional(),
   registry: z.string().optional(),
 })
 
@@ -47,17 +51,25 @@ async function verify(path: string | undefined, command: Command): Promise<Head>
   if (flags.head !== undefined && !savedHead)
     throw badSetting('--head must be a file saved from /audit/head')
   const saved = savedHead && (await checked(savedHead, flags.registry, 'the saved head'))
+  const checkpoint =
+    flags.checkpoint === undefined ? undefined : parseNote(readNote(flags.checkpoint))
   if (path !== undefined && !path.endsWith('.db')) {
     const document = readJson(path)
     if (!isHistory(document)) throw badSetting(`${path} is not a JSON export of a registry`)
-    return checked((await readHistory(document, saved)).head, flags.registry, 'the export')
+    const { head, events } = await readHistory(document, saved)
+    if (checkpoint) verifyLogOfEvents(events, checkpoint)
+    return checked(head, flags.registry, 'the export')
   }
   const database = await openDatabase(path ?? flags.databaseUrl ?? existingFile(flags.dataDir), {
     readonly: true,
   })
-  return verifyDatabase(database, saved, (message) => warn(`warning: ${message}`)).finally(() =>
-    database.close(),
-  )
+  try {
+    const head = await verifyDatabase(database, saved, (message) => warn(`warning: ${message}`))
+    await verifyLog(database, checkpoint)
+    return head
+  } finally {
+    await database.close()
+  }
 }
 
 export function auditCommands(program: Command): void {
@@ -84,6 +96,7 @@ export function auditCommands(program: Command): void {
       .description('check the database, or a JSON export; exits 1 if it was altered'),
   )
     .option('--head <file>', 'a head saved earlier from /audit/head')
+    .option('--checkpoint <file>', 'a checkpoint saved earlier from /log/checkpoint')
     .option('--registry <did-or-file>', 'who must have signed: a did:key, or a saved DID document')
     .action(async (path: string | undefined, _flags: unknown, command: Command) => {
       try {

@@ -8,6 +8,7 @@ import { authorizationCommands } from './authorization.js'
 import { emailCommands } from './email.js'
 import { issuerCommands } from './issuer.js'
 import { keyCommands } from './keys.js'
+import { logCommands } from './log.js'
 import { operationCommands } from './operations.js'
 import { queryCommands } from './query.js'
 import { restoreCommand } from './restore.js'
@@ -38,6 +39,7 @@ operationCommands(program)
 queryCommands(program)
 transferCommands(program)
 auditCommands(program)
+logCommands(program)
 keyCommands(program)
 storageCommands(program)
 restoreCommand(program)

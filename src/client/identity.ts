@@ -1,7 +1,14 @@
 import { equalBytes } from '@noble/curves/utils.js'
-import { keyIn, keyOfMethod, listedMethod, listIn, multibaseOf } from '../rules/did-documents.js'
-import { messageOf } from '../rules/errors.js'
-import { isObject, type JsonObject } from '../rules/json.js'
+import {
+  didWebUrl,
+  documentOfDidKey,
+  keyIn,
+  multibaseOf,
+  signingKeysOf,
+} from '../rules/did-documents.js'
+import { invalidField, messageOf } from '../rules/errors.js'
+import type { JsonObject } from '../rules/json.js'
+import { optional, textAt } from '../rules/members.js'
 import { TrustInputError } from '../trust-input/errors.js'
 import { decodeJwt, signingKeyOf, verifyJwt } from '../trust-input/jws.js'
 import { CONNECTION_PROOF_TYPE, RECEIPT_TYPE } from '../trust-input/wire.js'
@@ -32,12 +39,14 @@ export function provenBy(
 }
 
 function listsKey(document: JsonObject, key: Uint8Array): boolean {
-  return listIn(document, 'assertionMethod').some((entry) => {
-    const listed = keyOfMethod(
-      listedMethod(document, String(isObject(entry) ? entry.id : entry), ['assertionMethod']),
-    )
-    return listed !== undefined && equalBytes(listed, key)
-  })
+  return signingKeysOf(document).some((listed) => equalBytes(listed, key))
+}
+
+/** The DID that the registry must prove: the caller's, or the did:web that it was found by. */
+export function pinOf(url: string, registry: unknown): string | undefined {
+  const did = optional(textAt, 'registry', registry) ?? (didWebUrl(url) && url)
+  if (did === undefined || didWebUrl(did) || documentOfDidKey(did)) return did
+  throw invalidField('registry', 'must be a did:web or an Ed25519 did:key')
 }
 
 /** Returns the registry's DID: the pinned one, or at a first connection the one that it proved. */

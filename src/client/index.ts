@@ -1,6 +1,3 @@
-import { didWebUrl, documentOfDidKey } from '../rules/did-documents.js'
-import { invalidField } from '../rules/errors.js'
-import { optional, textAt } from '../rules/members.js'
 import type { TrustAnswer } from '../trust-input/answer.js'
 import type { PresentationOptions } from '../trust-input/presentation.js'
 import {
@@ -9,7 +6,15 @@ import {
   type QueryOptions,
   type TrustQuestion,
 } from '../trust-input/question.js'
-import { checkPresentation, list, query, TIMEOUT_MS } from '../trust-input/requestor.js'
+import {
+  type Ask,
+  askOver,
+  checkPresentation,
+  list,
+  query,
+  TIMEOUT_MS,
+} from '../trust-input/requestor.js'
+import { pinOf } from './identity.js'
 import { link, Session } from './session.js'
 
 export type { Status } from '../rules/timeline.js'
@@ -20,6 +25,7 @@ export {
   type TrustInputErrorCode,
 } from '../trust-input/errors.js'
 export { type Receipt, type ReceiptCheck, verifyReceipt } from '../trust-input/receipt.js'
+export { type MirrorOptions, mirror, type RegistryMirror } from './mirror.js'
 export type { PresentationOptions, QueryOptions, TrustQuestion }
 
 export interface RegistryClient {
@@ -40,12 +46,6 @@ export interface ConnectOptions {
   timeoutMs?: number | undefined
 }
 
-function pinOf(url: string, { registry }: ConnectOptions): string | undefined {
-  const did = optional(textAt, 'registry', registry) ?? (didWebUrl(url) && url)
-  if (did === undefined || didWebUrl(did) || documentOfDidKey(did)) return did
-  throw invalidField('registry', 'must be a did:web or an Ed25519 did:key')
-}
-
 /** Takes the invitation's URL, the registry's base URL, or its did:web. */
 export async function connect(url: string, options: ConnectOptions = {}): Promise<RegistryClient> {
   checkOptions(options, ['registry', 'label', 'timeoutMs'])
@@ -56,15 +56,16 @@ export async function connect(url: string, options: ConnectOptions = {}): Promis
   }
   const first = await link(
     target,
-    checked(() => pinOf(target, options)),
+    checked(() => pinOf(target, options.registry)),
     settings,
   )
   const session = new Session(target, first, settings)
+  const ask: Ask = (questions, own) => askOver(session, questions, own)
   return {
     did: first.did,
-    query: (questions, own) => query(session, questions, own),
-    list: (pattern, own) => list(session, pattern, own),
-    checkPresentation: (presentation, own) => checkPresentation(session, presentation, own),
+    query: (questions, own) => query(ask, questions, own),
+    list: (pattern, own) => list(ask, pattern, own),
+    checkPresentation: (presentation, own) => checkPresentation(ask, presentation, own),
     close: () => session.close(),
   }
 }

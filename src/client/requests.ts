@@ -19,13 +19,13 @@ export function unreachable(why: string, cause?: unknown): TrustInputError {
 }
 
 /** What an HTTP error says of itself. */
-export function complaintIn({ status, text }: Reply): string {
+export function complaintIn({ status, text }: Omit<Reply, 'url'>): string {
   const problem = parseJson(text)
   const detail = isObject(problem) && typeof problem.detail === 'string' ? problem.detail : ''
   return `it answered ${status} ${detail.slice(0, 200)}`.trim()
 }
 
-async function bodyOf({ body }: Response): Promise<string> {
+async function bodyOf({ body }: Response): Promise<Uint8Array> {
   const [reader, chunks]: [ReadableStreamDefaultReader<Uint8Array> | undefined, Uint8Array[]] = [
     body?.getReader(),
     [],
@@ -38,16 +38,21 @@ async function bodyOf({ body }: Response): Promise<string> {
     await reader?.cancel()
     throw new Error(`the reply is larger than ${MAX_REPLY_BYTES} bytes`)
   }
-  return textOf(concatBytes(...chunks))
+  return concatBytes(...chunks)
 }
 
-export async function request(url: string, init: RequestInit): Promise<Reply> {
+export async function download(url: string, init: RequestInit): Promise<[Response, Uint8Array]> {
   try {
     const response = await fetch(url, init)
-    return { status: response.status, text: await bodyOf(response), url: response.url }
+    return [response, await bodyOf(response)]
   } catch (error) {
     throw unreachable(messageOf((error instanceof Error && error.cause) || error), error)
   }
+}
+
+export async function request(url: string, init: RequestInit): Promise<Reply> {
+  const [response, body] = await download(url, init)
+  return { status: response.status, text: textOf(body), url: response.url }
 }
 
 /** Runs work that honours the signal. The limit holds even for work that others share. */

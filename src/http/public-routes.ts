@@ -10,6 +10,7 @@ import { readHead } from '../registry/history/events.js'
 import { signedHead, signHead } from '../registry/history/signed-head.js'
 import { credentialField, formatField } from '../registry/inputs.js'
 import { healthRoutes } from './health.js'
+import { logRoutes } from './log-routes.js'
 import { showInvitation } from './pages/connect.js'
 import { problem, problemSchema, sendProblem } from './problems.js'
 import type { Services } from './services.js'
@@ -132,6 +133,7 @@ export function publicRoutes(app: App, services: Services): void {
 
   governanceRoutes(app, services)
   trqpRoutes(app, services)
+  logRoutes(app, services.publicLog)
 
   app.get(
     '/invitation',

@@ -11,6 +11,7 @@ import type { Send } from '../network/outbound.js'
 import type { Applications } from '../registry/applications.js'
 import type { Registry } from '../registry/registry.js'
 import type { Vault } from '../storage/vault.js'
+import type { PublicLog } from '../transparency/public-log.js'
 import type { Webhooks } from '../webhooks/webhooks.js'
 import type { Metrics } from './metrics.js'
 import type { SignIn } from './sign-in.js'
@@ -24,6 +25,7 @@ export interface Services extends WebSettings {
   identity: Identity
   framework: Framework
   publications: Publications
+  publicLog: PublicLog
   inbox: Inbox
   verifiers: Verifiers
   rotation: Rotation

@@ -20,6 +20,7 @@ export interface Job {
     | 'authorizations'
     | 'credentials'
     | 'events'
+    | 'log'
   location: string
   input: unknown
 }

@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
-import { type Decision, decide, findingOf, stretchOf } from '../rules/decision.js'
+import { type Decision, decide, findingOf } from '../rules/decision.js'
 import { RegistryError } from '../rules/errors.js'
-import { formatKey } from '../rules/formats.js'
-import { credentialName, sameCredential, wildcardOf } from '../rules/identifiers.js'
+import { credentialName } from '../rules/identifiers.js'
 import type { Instant } from '../rules/instants.js'
-import { type Finding, MAX_FINDINGS, notFound, type Question } from '../rules/questions.js'
+import { type Finding, MAX_FINDINGS, type Question } from '../rules/questions.js'
+import { grantMatcher, isAnyIssuer, listed } from '../rules/wildcards.js'
 import { type Database, type Db, withFixedReader } from '../storage/database.js'
 import { findIssuer } from './directory.js'
 import { type Held, heldByEquals, heldFrom, type Selection } from './equal-issuers.js'
@@ -68,10 +68,6 @@ export async function* decisionsByIssuer(
   }
 }
 
-function compare(a: string | undefined = '', b: string | undefined = ''): number {
-  return a < b ? -1 : Number(a > b)
-}
-
 /** Expands the wildcards of one query, within its limits. */
 class Expansion {
   private readonly db: Db
@@ -99,13 +95,7 @@ class Expansion {
       }
     }
     await setImmediate()
-    if (findings.length === 0) return [notFound(question)]
-    return findings.sort(
-      (a, b) =>
-        compare(a.credentialId, b.credentialId) ||
-        compare(a.issuer, b.issuer) ||
-        compare(a.format, b.format),
-    )
+    return listed(question, findings)
   }
 
   private examine(): void {
@@ -124,28 +114,15 @@ class Expansion {
   }
 
   private async *credentials(question: Question): AsyncGenerator<Finding> {
-    const pattern = question.credentialId.trim()
-    const name = credentialName(pattern)
+    const name = credentialName(question.credentialId)
     if (!name) return
-    const [asWritten, asKey] = [wildcardOf(pattern), wildcardOf(name.key)]
-    const anyIssuer = question.issuer.trim() === '*'
-    for await (const held of anyIssuer
+    const match = grantMatcher(question, this.now, this.namespace)
+    for await (const held of isAnyIssuer(question)
       ? this.ofAnyIssuer(name.key)
       : this.ofIssuer(question.issuer)) {
       this.examine()
-      const { credentialId, format, task, party } = held
-      if (task !== question.task || formatKey(question.format ?? format) !== formatKey(format))
-        continue
-      const stored = credentialName(credentialId)
-      const matches =
-        asWritten(credentialId) ||
-        (stored !== undefined &&
-          asKey(stored.key) &&
-          sameCredential(stored, { ...name, key: stored.key }, party, this.namespace))
-      const stretch = matches && stretchOf(held, this.now, question.asOf)
-      if (!stretch) continue
-      const issuer = anyIssuer ? party.did : question.issuer
-      yield { issuer, credentialId, format, status: stretch.status, date: stretch.date }
+      const finding = match(held, held.party)
+      if (finding) yield finding
     }
   }
 

@@ -52,13 +52,14 @@ export function hasEnded(tracked: Tracked, now: Instant, asOf?: Instant): boolea
   return withdrawal !== undefined || stretchOf(tracked, now, asOf)?.status === 'expired'
 }
 
-/** Exact matches shut out schema matches; then a valid one leads; then the latest change. */
+/** Exact matches shut out schema matches; then a valid one leads; then the latest change, and the oldest grant. */
 function ranked<Held extends Candidate>(standings: Standing<Held>[]): Standing<Held>[] {
   const exact = standings.filter((each) => each.exact)
   return (exact.length > 0 ? exact : standings).sort(
     (a, b) =>
       Number(b.stretch.status === 'valid') - Number(a.stretch.status === 'valid') ||
-      b.authorization.changedSeq - a.authorization.changedSeq,
+      b.authorization.changedSeq - a.authorization.changedSeq ||
+      (a.authorization.changes[0]?.seq ?? 0) - (b.authorization.changes[0]?.seq ?? 0),
   )
 }
 

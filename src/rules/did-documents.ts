@@ -55,6 +55,14 @@ export function listedMethod(
   return isObject(method) ? method : undefined
 }
 
+/** The keys that the document lists for assertions. */
+export function signingKeysOf(document: JsonObject): Uint8Array[] {
+  return listIn(document, 'assertionMethod').flatMap((entry) => {
+    const id = String(isObject(entry) ? entry.id : entry)
+    return keyOfMethod(listedMethod(document, id, ['assertionMethod'])) ?? []
+  })
+}
+
 export function isDidCommService(service: unknown): service is JsonObject {
   return isObject(service) && (service.type === 'IndyAgent' || service.type === 'did-communication')
 }

@@ -6,7 +6,7 @@ import { rememberingLast } from './memo.js'
 const QUALIFIED_INDY = /^did:indy:.+:([1-9A-HJ-NP-Za-km-z]{21,22})$/
 
 /** What an issuer's key shares with those of its near twins. */
-export const nearKey: (key: string) => string = rememberingLast(withoutVariation)
+export const nearKey: (key: string) => string = /* @__PURE__ */ rememberingLast(withoutVariation)
 
 function withoutVariation(key: string): string {
   if (key.startsWith('did:web:')) return key.replace(/^(did:web:[^:%]*[^:%.])\.+(?=$|[:%])/, '$1')

@@ -10,6 +10,7 @@ const LANES = {
   // A download that stalls must not hold up the next.
   exports: { maxQueue: 8, concurrentTasksPerWorker: 8 },
   documents: { maxQueue: 4 },
+  log: { maxQueue: 1 },
   staff: { maxQueue: 32 },
   public: { maxQueue: 64, niceIncrement: 10 },
 }

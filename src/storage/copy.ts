@@ -14,6 +14,7 @@ const PRIMARY_KEYS: { [Table in keyof Tables]: (keyof Tables[Table] & string)[] 
   authorizations: ['seq'],
   recognitions: ['seq'],
   stretches: ['subject_seq', 'starts_at'],
+  log_bundles: ['number'],
   tokens: ['seq'],
   token_use: ['digest'],
   sessions: ['digest'],

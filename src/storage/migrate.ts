@@ -5,6 +5,7 @@ import * as webhookState from '../../migrations/0003-webhook-state.js'
 import * as withdrawals from '../../migrations/0004-withdrawals.js'
 import * as connectionUse from '../../migrations/0005-connection-use.js'
 import * as signOn from '../../migrations/0006-sign-on.js'
+import * as publicLog from '../../migrations/0007-public-log.js'
 import { RegistryError } from '../rules/errors.js'
 import type { Database, Db } from './database.js'
 
@@ -15,6 +16,7 @@ const MIGRATIONS: Record<string, Migration> = {
   '0004-withdrawals': withdrawals,
   '0005-connection-use': connectionUse,
   '0006-sign-on': signOn,
+  '0007-public-log': publicLog,
 }
 
 async function appliedMigrations(db: Db, schema: string | undefined): Promise<string[]> {

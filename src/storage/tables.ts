@@ -72,6 +72,9 @@ export interface Tables {
     pending: number
   }
 
+  /** 256 entries of the public log. `last_hash` is that of the last one's event. */
+  log_bundles: { number: number; root: string; last_hash: string; gzip: string }
+
   tokens: {
     seq: number
     id: string

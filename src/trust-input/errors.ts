@@ -10,6 +10,12 @@ export type TrustInputErrorCode =
   /** The response does not answer what was asked. */
   | 'invalid-response'
   | 'invalid-receipt'
+  /** A mirror has had no word from the registry for `maxAgeMs`. */
+  | 'stale'
+  /** The log was altered, shortened or forked. */
+  | 'inconsistent-log'
+  /** The log has an entry that this release does not understand. */
+  | 'unsupported-entry'
 
 /** No decision was reached. Treat it as "not valid". */
 export class TrustInputError extends Error {

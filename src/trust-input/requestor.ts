@@ -30,6 +30,9 @@ export interface Carrier {
   checkSignature?(receipt: string): Promise<void>
 }
 
+/** Answers questions that have been checked: over a carrier, or from a mirror. */
+export type Ask = (questions: Question[], options: QueryOptions) => Promise<TrustAnswer>
+
 export function errorOfReport({
   description,
   problem_items: items,
@@ -63,7 +66,7 @@ function attests(
   }
 }
 
-async function ask(
+export async function askOver(
   carrier: Carrier,
   questions: Question[],
   options: QueryOptions,
@@ -76,7 +79,7 @@ async function ask(
   let results = resultsOf(questions, response)
   if (questions.length > 1 && isAmbiguous(response)) {
     results = []
-    for (const one of questions) results.push(...(await ask(carrier, [one], options)).results)
+    for (const one of questions) results.push(...(await askOver(carrier, [one], options)).results)
   }
   if (options.includeProof) {
     if (!attests(read, threadId, questions))
@@ -93,7 +96,7 @@ async function ask(
 
 /** One result for each question, in order. */
 export async function query(
-  carrier: Carrier,
+  ask: Ask,
   asked: TrustQuestion | TrustQuestion[],
   given?: QueryOptions,
 ): Promise<TrustAnswer> {
@@ -104,28 +107,28 @@ export async function query(
   if (questions.some(hasWildcard)) {
     throw new TrustInputError('invalid-question', 'query() takes no * wildcard; use list()')
   }
-  return ask(carrier, questions, options)
+  return ask(questions, options)
 }
 
 /** Everything that matches a question with `*` in it. For discovery, not for a decision. */
 export async function list(
-  carrier: Carrier,
+  ask: Ask,
   pattern: TrustQuestion,
   given?: QueryOptions,
 ): Promise<TrustAnswer> {
   const options = given ?? {}
   checkOptions(options, QUERY_OPTIONS)
-  return ask(carrier, questionsFrom(pattern, options), options)
+  return ask(questionsFrom(pattern, options), options)
 }
 
 /** Asks about every issuer in a presentation that has already been verified, in one query. */
 export async function checkPresentation(
-  carrier: Carrier,
+  ask: Ask,
   presentation: unknown,
   given?: PresentationOptions,
 ): Promise<TrustAnswer> {
   const options = given ?? {}
   checkOptions(options, [...QUERY_OPTIONS, 'contexts', 'definitions'])
   const { contexts, definitions, ...rest } = options
-  return query(carrier, questionsIn(presentation, options), rest)
+  return query(ask, questionsIn(presentation, options), rest)
 }

@@ -5,6 +5,7 @@ import { load } from 'js-yaml'
 import { expect, onTestFinished, test } from 'vitest'
 import { claimablePort } from '../../src/runtime/ports.js'
 import { command, launch, MAIN, ROOT, serve } from '../support/command.js'
+import { grow } from '../support/log.js'
 import { ACME, scratchFolder, TOKEN, testRegistry } from '../support/registry.js'
 import { privateCertificate } from '../support/tls.js'
 
@@ -30,6 +31,7 @@ async function behindNginx() {
     .replace('/etc/ssl/registry.example/fullchain.pem', saved(folder, 'cert.pem', cert))
     .replace('/etc/ssl/registry.example/privkey.pem', saved(folder, 'key.pem', key))
     .replace('/var/log/nginx', folder)
+    .replace('/var/cache/', `${folder}/`)
     .replace('listen 443', `listen 127.0.0.1:${outer}`)
     .replace('listen 80', `listen 127.0.0.1:${plain}`)
     .replace('127.0.0.1:3000', `127.0.0.1:${port}`)
@@ -185,4 +187,30 @@ test('the alert rules are valid, use metrics that exist, and fire when the histo
     JSON.stringify({ rule_files: [rules], tests: [scenario] }),
   )
   expect(outputOf('promtool', ['test', 'rules', file])).toContain('SUCCESS')
+})
+
+test('a mirror follows through the cache of nginx, which still has the tiles when the registry is away', async () => {
+  const { registry, publicUrl, did, env } = await behindNginx()
+  const held = await registry.add(ACME)
+  await grow(registry, 600)
+  const script = `import { mirror } from '${ROOT}dist/src/client/index.js'
+    const copy = await mirror('${did}', { maxAgeMs: 6000 })
+    const tile = () => fetch('${publicUrl}/log/tile/entries/001').then((it) => it.status)
+    const status = () => copy.query({ issuer: '${ACME}', credentialId: 'Email' }).then((it) => it.results[0].status, (it) => it.code)
+    setInterval(async () => console.log(await status(), await tile()), 200)`
+  const { printed, output } = launch(process.execPath, ['--input-type=module', '-e', script], {
+    env,
+  })
+  await printed(/valid/)
+  await registry.change(held, 'revoke')
+  await printed(/revoked/)
+  await registry.kill()
+  await printed(/stale/)
+  await (await registry.again()).change(held, 'reinstate')
+  await printed(/stale[\s\S]*valid/)
+  expect([...new Set(output.stdout.trim().split('\n'))]).toEqual([
+    'valid 200',
+    'revoked 200',
+    'stale 200',
+  ])
 })

@@ -6,6 +6,7 @@ import { claimablePort } from '../../src/runtime/ports.js'
 import { useBrowser } from '../support/browser.js'
 import { launch, ROOT } from '../support/command.js'
 import { blocks, bundled, projectWithClient } from '../support/installs.js'
+import { grow } from '../support/log.js'
 import { ACME, BC, BC_DEFINITION, mockServer, testRegistry } from '../support/registry.js'
 import { tlsProxy } from '../support/tls.js'
 
@@ -27,12 +28,18 @@ test("it installs nothing native, and runs the manual's examples", async () => {
   expect(installed.filter((name) => /\.node$|binding\.gyp$|credo/.test(name))).toEqual([])
   const registry = await testRegistry()
   await registry.add(BC, { credentialId: BC_DEFINITION, format: 'anoncreds' })
-  const examples = blocks('docs/verifiers.md', 'js').filter((code) =>
-    code.includes("'trust-input-client'"),
-  )
-  expect(examples).toHaveLength(2)
+  const examples = ['verifiers', 'mirror']
+    .flatMap((page) => blocks(`docs/${page}.md`, 'js'))
+    .filter((code) => code.includes("'trust-input-client'"))
+  expect(examples).toHaveLength(3)
   for (const example of examples) {
-    expect(await run(example.replaceAll('http://localhost:3000', registry.url))).toMatchObject({
+    expect(
+      await run(
+        example
+          .replaceAll('http://localhost:3000', registry.url)
+          .replace('did:key:z6Mk…', registry.did),
+      ),
+    ).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(/^true valid/),
     })
@@ -54,7 +61,7 @@ test('it finds a registry by its did:web, and checks its receipt', async () => {
   })
 })
 
-test('bundled, it answers in Chromium from another origin, and connects again', async () => {
+test('bundled, it answers in Chromium from another origin, connects again, and mirrors', async () => {
   const registry = await testRegistry()
   const held = await registry.add(ACME)
   const bundle = bundled(
@@ -84,6 +91,29 @@ test('bundled, it answers in Chromium from another origin, and connects again', 
     `/connections/${(await registry.must('GET', '/connections')).items[0].id}`,
   )
   expect(await ask()).toBe('revoked')
+
+  await grow(registry, 300)
+  const mirrored = () =>
+    page.evaluate(
+      async ([url, registry, issuer]) => {
+        const state = localStorage.state
+        globalThis.copy ??= await globalThis.trust.mirror(url, { registry, maxAgeMs: 4000, state })
+        localStorage.state = globalThis.copy.state()
+        return globalThis.copy.query({ issuer, credentialId: 'Email' }).then(
+          ({ results }) => results[0].status,
+          ({ code }) => code,
+        )
+      },
+      [registry.url, registry.did, ACME],
+    )
+  expect(await mirrored()).toBe('revoked')
+  await page.reload()
+  await page.addScriptTag({ content: bundle, type: 'module' })
+  expect(await mirrored()).toBe('revoked')
+  await registry.change(held, 'reinstate')
+  await expect.poll(mirrored).toBe('valid')
+  await registry.services.stop()
+  await expect.poll(mirrored).toBe('stale')
 })
 
 test("its types pass a strict compiler that checks libraries, and has none of Node's", async () => {

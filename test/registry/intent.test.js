@@ -3,10 +3,12 @@ import { expect, test } from 'vitest'
 import { verifyDatabase } from '../../src/registry/history/audit.js'
 import { DEFINITIONS, SCHEMA } from '../support/intent-model.js'
 import { action, DAY, Play } from '../support/intent-play.js'
+import { mirrorOf } from '../support/log.js'
 import { item, Peer } from '../support/peer.js'
-import { testRegistry } from '../support/registry.js'
+import { clientOf, testRegistry } from '../support/registry.js'
 
 const CODES = { 1: 'anoncreds', 2: 'json-ld', 3: 'jwt' }
+const STATUSES = ['not-found', 'valid', 'expired', 'terminated', 'revoked']
 const RUNS = Number(process.env.INTENT_RUNS ?? 20)
 
 /** Whether a question about this key, in its format or in none, must not be answered "valid". */
@@ -27,7 +29,7 @@ function isForbidden({ intent, held }, key, time, namesFormat) {
 }
 
 /** Every grant, by each name of the issuer, with and without its format, now and at other times. */
-async function checkDidComm(play, peer, seen) {
+async function checkDidComm(play, { peer, copy }, seen) {
   const times = [
     undefined,
     ...[-2.5, -1, 0.5, 1.5, 2.5, 4, 400].map((days) => play.now + days * DAY),
@@ -49,6 +51,19 @@ async function checkDidComm(play, peer, seen) {
       }),
     ),
   )
+  await copy.refresh()
+  const { results } = await copy.query(
+    questions.map(({ issuer, credentialId, format, namesFormat, time }) => ({
+      ...{ issuer, credentialId },
+      format: namesFormat ? format : undefined,
+      asOf: time && new Date(time),
+    })),
+  )
+  expect(
+    results
+      .map((each) => `${STATUSES.indexOf(each.status) + 1} ${each.statusDate?.toISOString()}`)
+      .join('\n'),
+  ).toBe(response.map((each) => `${each.status} ${each.status_date}`).join('\n'))
   const wrong = questions.filter(({ key, time = play.now, namesFormat, issuer }, at) => {
     const forbidden =
       (issuer === play.alias && !play.hasAlias) || isForbidden(play, key, time, namesFormat)
@@ -68,6 +83,48 @@ async function checkDidComm(play, peer, seen) {
     return isDue && play.intent.isExact && response[at].status !== '2'
   })
   expect(unexplained).toEqual([])
+}
+
+/** Wildcards and schemas too, and each instant at which a status turns, with the one before it. */
+async function checkMirror({ did, alias, twin, spellings }, { client, copy }) {
+  const credentials = Object.values(spellings)
+    .flat()
+    .map(({ credentialId }) => credentialId)
+  const patterns = [
+    { issuer: did, credentialId: '*' },
+    { issuer: alias, credentialId: '*:3:CL:*', format: 'indy' },
+    { issuer: '*', credentialId: credentials.find((id) => id.includes(':2:')) },
+    { issuer: '*', credentialId: `${did}*` },
+  ]
+  for (const pattern of patterns)
+    expect(await copy.list(pattern)).toEqual(await client.list(pattern))
+
+  const schemaId = spellings[SCHEMA][0].credentialId
+  const questions = [
+    ...credentials.map((credentialId) => ({ issuer: did, credentialId })),
+    ...[...DEFINITIONS.map((key) => spellings[key][0].credentialId), `${did}:3:CL:9:new`].flatMap(
+      (credentialId) =>
+        [true, false].map((schemaResolved) => ({
+          issuer: did,
+          credentialId,
+          schemaId,
+          schemaResolved,
+        })),
+    ),
+    { issuer: twin, credentialId: 'Twin' },
+  ]
+  const times = copy.state().match(/(?<="(effectiveAt|validUntil)":")[^"]+/g)
+  const instants = [...new Set(times.slice(-40))].flatMap((time) => [
+    Date.parse(time),
+    Date.parse(time) - 1,
+  ])
+  const all = instants.flatMap((time) =>
+    questions.map((each) => ({ ...each, asOf: new Date(time) })),
+  )
+  for (let at = 0; at < all.length; at += 200)
+    expect(await copy.query(all.slice(at, at + 200))).toEqual(
+      await client.query(all.slice(at, at + 200)),
+    )
 }
 
 /** An AnonCreds id here is this issuer's alone, so any filter for it is one for this issuer. */
@@ -156,6 +213,7 @@ test('whatever admins do, nothing that a withdrawal covers is valid until an edi
   const registry = await testRegistry()
   const [peer, seen] = [await Peer.connect(registry.url), new Set()]
   registry.clock.set('2030-01-01')
+  const askers = { peer, client: await clientOf(registry), copy: await mirrorOf(registry) }
   let run = 0
   const property = fc.asyncProperty(
     fc.array(action, { minLength: 12, maxLength: 22, size: 'max' }),
@@ -164,9 +222,10 @@ test('whatever admins do, nothing that a withdrawal covers is valid until an edi
       await play.begin()
       for (const each of actions) {
         await play.act(each)
-        await checkDidComm(play, peer, seen)
+        await checkDidComm(play, askers, seen)
       }
       await checkOtherViews(play, peer)
+      await checkMirror(play, askers)
     },
   )
   await fc.assert(property, { seed: 781, numRuns: RUNS, endOnFailure: true })

@@ -6,6 +6,7 @@ import { signingKeyPair } from '../../src/agent/sodium.js'
 import { verifyDatabase } from '../../src/registry/history/audit.js'
 import { command } from '../support/command.js'
 import { rechained } from '../support/histories.js'
+import { checkpointOf, mirrorOf } from '../support/log.js'
 import { Peer } from '../support/peer.js'
 import {
   ACME,
@@ -31,6 +32,19 @@ function released(name) {
   }
 }
 
+async function expectToMirror(registry) {
+  const [copy, client] = [await mirrorOf(registry), await clientOf(registry)]
+  const { results } = await client.list({ issuer: '*', credentialId: '*' })
+  expect((await copy.list({ issuer: '*', credentialId: '*' })).results).toEqual(results)
+  for (const { issuer, credentialId } of results) {
+    for (const pattern of [
+      { issuer, credentialId },
+      { issuer: '*', credentialId },
+    ])
+      expect(await copy.list(pattern)).toEqual(await client.list(pattern))
+  }
+}
+
 async function expectToRestore(registry) {
   const copy = await testRegistry()
   await copy.must('POST', '/import', await registry.must('GET', '/export'))
@@ -47,6 +61,8 @@ test('the data of release 0.1.0 opens whole', async () => {
     then.invitationId,
   ])
   expect(await verifyDatabase(registry.services.registry.database)).toEqual(then.head)
+  // Whatever has been signed for this history must be signed for it by every release.
+  expect((await checkpointOf(registry)).root).toBe('+50AI4jFt4yGACeyhR2c9kdNea1x6D8Bd0H6YYplHsU=')
   const peer = new Peer(
     registry.url,
     signingKeyPair(Buffer.from(then.peerSeed, 'hex')),
@@ -61,6 +77,7 @@ test('the data of release 0.1.0 opens whole', async () => {
   expect(
     (await registry.get('/governance/versions/1.0.0/governance.json')).body.rules,
   ).toHaveLength(1)
+  await expectToMirror(registry)
   await expectToRestore(registry)
 })
 
@@ -127,6 +144,7 @@ test('spellings that release 0.1.0 told apart open, and a withdrawal of either c
     'every authorization',
   )
   await verifyDatabase(registry.services.registry.database, then.head)
+  await expectToMirror(registry)
   await expectToRestore(registry)
 })
 

@@ -1,10 +1,9 @@
-import { isDeepStrictEqual } from 'node:util'
+import { mayBeSchema, touched, withCover } from '../../rules/cover.js'
 import { invalidField, quote } from '../../rules/errors.js'
-import { formatKey } from '../../rules/formats.js'
-import { credentialName, issuerKey } from '../../rules/identifiers.js'
+import { issuerKey } from '../../rules/identifiers.js'
 import type { Authorization, Issuer, Subject } from '../../rules/model.js'
 import { termsOf, timelineOf } from '../../rules/timeline.js'
-import { isWithdrawn, withdrawalsCovering, withdrawalsOf } from '../../rules/withdrawals.js'
+import { isWithdrawn, withdrawalsOf } from '../../rules/withdrawals.js'
 import {
   changeIn,
   credentialIn,
@@ -20,11 +19,6 @@ import type { Transaction } from './transaction.js'
 
 // What each event does to issuers and grants. Whether it may is for `guard.ts` to say.
 
-function touched<Kind extends Subject>(subject: Kind, event: RegistryEvent): Kind {
-  const changedAt = Math.max(subject.changedAt, Date.parse(event.recordedAt))
-  return { ...subject, changedAt, changedSeq: event.seq }
-}
-
 /** The authorization, with the withdrawals that cover it as things now stand. */
 async function covered(
   tx: Transaction,
@@ -34,11 +28,7 @@ async function covered(
   const others = (await tx.holdings(issuer, [grant.credentialId, grant.schemaId])).filter(
     (each) => each.id !== grant.id,
   )
-  const withdrawals = withdrawalsCovering(grant, issuer.changes, others)
-  if (isDeepStrictEqual(withdrawals, grant.withdrawals)) return grant
-  // A clock that is behind must not make one of them look as if it were still to come.
-  const times = [grant, issuer, ...others].map((each) => each.changedAt)
-  return { ...grant, withdrawals, changedAt: Math.max(...times) }
+  return withCover(grant, issuer, others)
 }
 
 /** Works out again what covers each of these, and returns those for which that changed. */
@@ -51,7 +41,7 @@ async function rework(
   for (const grant of grants) {
     const after = await covered(tx, grant, await tx.issuerOf(grant))
     if (after === grant) continue
-    tx.grants.put(grant.id, touched(after, event))
+    tx.grants.put(grant.id, touched(after, event.seq, Date.parse(event.recordedAt)))
     altered.push(after)
   }
   return altered
@@ -59,11 +49,11 @@ async function rework(
 
 /** The authorizations that a withdrawal of this one could cover. */
 async function dependentsOf(tx: Transaction, grant: Authorization): Promise<Authorization[]> {
-  const { id, credentialId, format } = grant
+  const { id, credentialId } = grant
   const issuer = await tx.issuerOf(grant)
-  const mayBeSchema =
-    formatKey(format) === 'anoncreds' && credentialName(credentialId)?.indy?.kind !== 'definition'
-  const definitions = mayBeSchema ? await tx.holdings(issuer, [credentialId], 'schema_key') : []
+  const definitions = mayBeSchema(grant)
+    ? await tx.holdings(issuer, [credentialId], 'schema_key')
+    : []
   return [...(await tx.holdings(issuer, [credentialId])), ...definitions].filter(
     (each) => each.id !== id,
   )
@@ -164,7 +154,11 @@ async function applyToGrant(
     return applyVoid(tx, event, before)
   }
   const change = changeIn(event)
-  const after = touched({ ...before, changes: [...before.changes, change] }, event)
+  const after = touched(
+    { ...before, changes: [...before.changes, change] },
+    event.seq,
+    Date.parse(event.recordedAt),
+  )
   if (after.kind === 'recognition') {
     tx.grants.put(after.id, { ...after, withdrawals: withdrawalsOf(after.changes) })
     return []

@@ -39,12 +39,12 @@ export class TrustInputApi {
     asked: TrustQuestion | TrustQuestion[],
     options?: QueryOptions,
   ): Promise<TrustAnswer> {
-    return requestor.query(this.carrierOn(connectionId), asked, options)
+    return requestor.query(this.askOn(connectionId), asked, options)
   }
 
   /** Everything that matches a question with `*` in it. For discovery, not for a decision. */
   list(connectionId: string, pattern: TrustQuestion, options?: QueryOptions): Promise<TrustAnswer> {
-    return requestor.list(this.carrierOn(connectionId), pattern, options)
+    return requestor.list(this.askOn(connectionId), pattern, options)
   }
 
   /** Asks about every issuer in a presentation that you have already verified, in one query. */
@@ -62,15 +62,15 @@ export class TrustInputApi {
       unresolved.map((each) => each.credentialId),
     )
     const definitions = { ...resolved, ...options.definitions }
-    return requestor.checkPresentation(this.carrierOn(connectionId), presentation, {
+    return requestor.checkPresentation(this.askOn(connectionId), presentation, {
       ...options,
       definitions,
     })
   }
 
-  private carrierOn(connectionId: string): requestor.Carrier {
+  private askOn(connectionId: string): requestor.Ask {
     const { context, threads } = this
-    return {
+    const carrier: requestor.Carrier = {
       async exchange(fields, timeoutMs = requestor.TIMEOUT_MS) {
         const message = messageFrom({ type: QUERY, fields })
         message.setReturnRouting(ReturnRouteTypes.all)
@@ -93,5 +93,6 @@ export class TrustInputApi {
         }
       },
     }
+    return (questions, options) => requestor.askOver(carrier, questions, options)
   }
 }

@@ -1,0 +1,114 @@
+import { equalBytes } from '@noble/curves/utils.js'
+import { type Clock, type Instant, iso, LATEST } from '../rules/instants.js'
+import { TrustInputError } from '../trust-input/errors.js'
+import { inconsistent } from './log-copy.js'
+import { LogIndex } from './log-index.js'
+import { type LogSource, pause, type Signed } from './log-source.js'
+import type { State } from './mirror-state.js'
+
+/** How far the registry's clock may be ahead. Beyond it, an old checkpoint could pass for new. */
+const SKEW_MS = 10_000
+/** A cache may keep a checkpoint for a second, counted in whole seconds. */
+const CACHE_MS = 1100
+const CACHE_TRIES = 2
+/** After a catch-up as long as this, the checkpoint is read again. */
+const SLOW_MS = 1000
+
+/** These show a fault in the log, where other errors show only that it could not be read. */
+function isRefusal(error: unknown): error is TrustInputError {
+  const codes = ['inconsistent-log', 'wrong-registry', 'unsupported-entry']
+  return error instanceof TrustInputError && codes.includes(error.code)
+}
+
+/** Keeps a copy of a log in step with it, and knows whether that copy may be believed. */
+export class LogFollower {
+  readonly index = new LogIndex()
+  /** Of the copy in the index. */
+  private signed: Signed | undefined
+  /** Those that the registry signed and that have not been reached: the first, and the longest. */
+  private unreached: Signed[] = []
+  private refusal: TrustInputError | undefined
+  private lastFailure: unknown
+
+  constructor(
+    readonly source: LogSource,
+    private readonly maxAgeMs: number,
+    private readonly clock: Clock,
+  ) {}
+
+  async resume({ copy, signed, isInDoubt }: State): Promise<void> {
+    await this.index.extendTo(copy)
+    this.signed = signed
+    if (isInDoubt) this.refusal = inconsistent('it was being refused when the state was saved')
+  }
+
+  state(): State {
+    if (!this.signed) throw inconsistent('it has not been read')
+    return { copy: this.index.copy, signed: this.signed, isInDoubt: this.refusal !== undefined }
+  }
+
+  /** The instant to answer for. It throws if the copy is not to be believed. */
+  present(): Instant {
+    if (this.refusal) throw this.refusal
+    const [now, time] = [this.clock(), this.signed?.time ?? 0]
+    if (now - time <= this.maxAgeMs && time - now <= SKEW_MS) return Math.max(now, time)
+    const message = `the log was last confirmed at ${iso(Math.min(time, LATEST))}, ${
+      time > now
+        ? "which is in the future; check this machine's clock"
+        : `which is more than ${this.maxAgeMs} ms ago`
+    }`
+    throw new TrustInputError('stale', message, { cause: this.lastFailure })
+  }
+
+  /** One call at a time. */
+  async sync(): Promise<void> {
+    if (this.refusal?.code === 'unsupported-entry') throw this.refusal
+    try {
+      const startedAt = Date.now()
+      await this.advance(false).catch((error: unknown) => {
+        if (!isRefusal(error) || error.code === 'unsupported-entry') throw error
+        this.refusal = error
+        return this.advance(true)
+      })
+      if (Date.now() - startedAt > SLOW_MS) await this.advance(false)
+      this.lastFailure = undefined
+    } catch (error) {
+      if (isRefusal(error)) this.refusal = error
+      this.lastFailure = error
+      throw error
+    }
+  }
+
+  /** The latest checkpoint. One that may only have lain in a cache is asked for again. */
+  private async checkpoint(known: Signed[], tries: number): Promise<Signed> {
+    const next = await this.source.checkpoint()
+    const longer = known.findLast(({ size }) => size > next.size)
+    if (!longer) return next
+    if (tries === 0 || next.time > longer.time)
+      throw inconsistent(`it has ${next.size} entries, and had ${longer.size}`)
+    await pause(CACHE_MS)
+    return this.checkpoint(known, tries - 1)
+  }
+
+  private async advance(afresh: boolean): Promise<void> {
+    const { signed, index, source } = this
+    const known = [...(signed ? [signed] : []), ...this.unreached]
+    const next = await this.checkpoint(known, afresh ? 0 : CACHE_TRIES)
+    const isSame = ({ size, root }: Signed): boolean =>
+      size === next.size && equalBytes(root, next.root)
+    if (!signed || !known.every(isSame)) {
+      // Kept, so that going back to the old checkpoint does not make a fork or a gap forgotten.
+      this.unreached = [this.unreached[0] ?? next, next]
+      const copy = await index.copy.extendedTo(next, (tile) => source.tile(tile, afresh))
+      const missed = known.find((each) => !copy.passesThrough(each))
+      if (missed) throw inconsistent(`it has forked: its first ${missed.size} entries have changed`)
+      await index.extendTo(copy)
+    }
+    // A cache may serve an older cosignature. One from a clock that was ahead is not kept for ever.
+    const keepsOld =
+      signed && isSame(signed) && signed.time > next.time && signed.time - this.clock() <= SKEW_MS
+    this.signed = keepsOld ? signed : next
+    this.unreached = []
+    this.refusal = undefined
+  }
+}

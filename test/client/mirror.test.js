@@ -1,0 +1,216 @@
+import { describe, expect, test } from 'vitest'
+import { mirror } from '../../src/client/index.js'
+import { leafHash, rootOf } from '../../src/rules/merkle.js'
+import { bundled, checkpointOf, grow, mirrorOf, relayOf, unbundled } from '../support/log.js'
+import { ACME, BC, BC_DEFINITION, BC_SCHEMA, clientOf, testRegistry } from '../support/registry.js'
+
+const EMAIL = { issuer: ACME, credentialId: 'Email' }
+
+const statusIn = (source, question = EMAIL) =>
+  source.query(question).then(
+    ({ results }) => results[0].status,
+    ({ code }) => code,
+  )
+const refreshed = (source) =>
+  source.refresh().then(
+    () => 'refreshed',
+    ({ code }) => code,
+  )
+
+test('it follows a change by itself, and answers for any instant with no request', async () => {
+  const registry = await testRegistry()
+  const held = await registry.add(ACME, { validFrom: '2020-01-01', validUntil: '2090-01-01' })
+  const copy = await mirror(registry.invitationUrl, { registry: registry.did, maxAgeMs: 5000 })
+  expect(await copy.query(EMAIL, { includeGovernance: true })).toEqual({
+    valid: true,
+    results: [{ ...EMAIL, format: 'json-ld', status: 'valid', statusDate: new Date('2020-01-01') }],
+    governance: `${registry.services.publicUrl}/governance.json`,
+  })
+  await registry.change(held, 'revoke', { effectiveAt: '2080-01-01' })
+  const asOf = (year) => statusIn(copy, { ...EMAIL, asOf: new Date(`${year}-06-01`) })
+  await expect.poll(() => asOf(2080)).toBe('revoked')
+  await registry.services.stop()
+  expect([await asOf(2019), await asOf(2079), await asOf(2095)]).toEqual([
+    'not-found',
+    'valid',
+    'revoked',
+  ])
+  await copy.close()
+  expect(await statusIn(copy)).toBe('unreachable')
+})
+
+test('it checks presentations, and follows the namespace, as the registry does', async () => {
+  const first = await testRegistry()
+  await first.add(BC, { credentialId: BC_SCHEMA, format: 'anoncreds' })
+  const copy = await mirrorOf(first)
+  const qualified = { issuer: `did:indy:sovrin:${BC}`, credentialId: BC_SCHEMA }
+  expect(await statusIn(copy, qualified)).toBe('not-found')
+  const registry = await first.restart({ indyNamespace: 'sovrin' })
+  await copy.refresh()
+  expect(await statusIn(copy, qualified)).toBe('valid')
+
+  const presentation = {
+    identifiers: [{ schema_id: BC_SCHEMA, cred_def_id: BC_DEFINITION }],
+    proof: { proofs: [{}] },
+  }
+  const answer = await copy.checkPresentation(presentation)
+  expect(answer).toMatchObject({ valid: true, results: [{ schemaId: BC_SCHEMA }] })
+  expect(answer).toEqual(await (await clientOf(registry)).checkPresentation(presentation))
+})
+
+test('a catch-up, also from a saved state, fetches only the tiles that changed', async () => {
+  const registry = await testRegistry()
+  const held = await registry.add(ACME)
+  await grow(registry, 1020)
+  const relay = await relayOf(registry)
+  const state = (await mirrorOf(registry)).state()
+  await registry.change(held, 'revoke')
+  await grow(registry, 4)
+  const copy = await mirrorOf(registry, { state }, relay.url)
+  expect(await statusIn(copy)).toBe('revoked')
+  expect(relay.requests.map(({ url }) => url).filter((url) => url !== '/log/checkpoint')).toEqual([
+    '/log/tile/1/000.p/4',
+    '/log/tile/entries/004.p/3',
+    '/log/tile/entries/003',
+  ])
+
+  const saved = copy.state()
+  const resumed = (text) => mirrorOf(registry, { state: text }).then(statusIn, ({ code }) => code)
+  expect(await resumed(saved.replace('authorization.revoked', 'authorization.reinstated'))).toBe(
+    'inconsistent-log',
+  )
+  expect(await resumed(saved.slice(0, -300))).toBe('inconsistent-log')
+  expect(await resumed('{}')).toBe('invalid-question')
+  await registry.services.stop()
+  expect(await resumed(saved.replaceAll('\n', '\r\n'))).toBe('revoked')
+  registry.clock.now = Date.now() + 61_000
+  expect(await resumed(saved)).toBe('stale')
+})
+
+test.for([
+  [{}, 'registry is required'],
+  [{ registry: 'did:example:a' }, 'registry must be a did:web or'],
+  [{ registry: 'did:web:registry.example', maxAgeMs: Infinity }, 'maxAgeMs must be'],
+  [{ registry: 'did:web:registry.example', maxAgeMs: '60000' }, 'maxAgeMs must be'],
+  [{ registry: 'did:web:registry.example', maxAge: 5000 }, 'maxAge is not a known field'],
+])('the options %j are refused before anything is sent', async ([options, message]) => {
+  await expect(mirror('http://127.0.0.1:1', options)).rejects.toMatchObject({
+    code: 'invalid-question',
+    message: expect.stringContaining(message),
+  })
+})
+
+describe('what is not the signed log gives no answer', () => {
+  /** A mirror that has seen ACME valid. The revocation is then in a full bundle, or after the last. */
+  async function beforeRevocation(more) {
+    const registry = await testRegistry()
+    registry.clock.set('2030-01-01')
+    const [held, relay] = [await registry.add(ACME), await relayOf(registry)]
+    const copy = await mirrorOf(registry, {}, relay.url)
+    const { note } = await checkpointOf(registry)
+    expect(await statusIn(copy)).toBe('valid')
+    relay.edit = (path, body) => (path === 'checkpoint' ? note : body)
+    await registry.change(held, 'revoke')
+    if (more) await grow(registry, more)
+    registry.clock.now += 5000
+    return { registry, relay, copy, note }
+  }
+
+  const EDITS = {
+    altered: (entries) =>
+      bundled(entries.with(2, entries[2].replace('"effectiveAt":"20', '"effectiveAt":"29'))),
+    blanked: (entries) => bundled(entries.with(2, '{}')),
+    missing: (entries) => bundled(entries.toSpliced(2, 1)),
+    reordered: (entries) => bundled(entries.with(1, entries[2]).with(2, entries[1])),
+    'in a missing file': () => null,
+  }
+  test.for(
+    Object.keys(EDITS).flatMap((how) => [
+      [how, 0],
+      [how, 300],
+    ]),
+  )('an entry that is %s, with %i after it, until the true one is served', async ([how, more]) => {
+    const { registry, relay, copy } = await beforeRevocation(more)
+    relay.edit = (path, body) =>
+      path.startsWith('tile/entries/000') ? EDITS[how](unbundled(body)) : body
+    expect([await refreshed(copy), await statusIn(copy)]).toEqual(Array(2).fill('inconsistent-log'))
+    await expect(mirrorOf(registry, {}, relay.url)).rejects.toMatchObject({
+      code: 'inconsistent-log',
+    })
+    const state = copy.state()
+    expect(await statusIn(await mirrorOf(registry, { state }, 'http://127.0.0.1:1'))).toBe(
+      'inconsistent-log',
+    )
+    relay.edit = (_path, body) => body
+    expect([await refreshed(copy), await statusIn(copy)]).toEqual(['refreshed', 'revoked'])
+  })
+
+  test('an altered bundle with hashes to match it', async () => {
+    const { relay, copy } = await beforeRevocation(300)
+    const honest = await (await fetch(`${relay.url}/log/tile/entries/000`)).arrayBuffer()
+    const entries = unbundled(Buffer.from(honest)).with(2, '{}')
+    const forged = {
+      'tile/entries/000': bundled(entries),
+      'tile/1/000.p/1': rootOf(entries.map((entry) => leafHash(Buffer.from(entry)))),
+    }
+    relay.edit = (path, body) => forged[path] ?? body
+    expect([await refreshed(copy), await statusIn(copy)]).toEqual(Array(2).fill('inconsistent-log'))
+  })
+
+  test('an old checkpoint, replayed to a mirror that has not seen a later one, once it is too old', async () => {
+    const { registry, relay, copy } = await beforeRevocation()
+    registry.clock.now += 55_001
+    expect([await refreshed(copy), await statusIn(copy)]).toEqual(['stale', 'stale'])
+    await expect(mirrorOf(registry, {}, relay.url)).rejects.toMatchObject({ code: 'stale' })
+    registry.clock.set('2029-12-31T23:59:49Z')
+    await expect(mirrorOf(registry, {}, relay.url)).rejects.toThrow('in the future')
+  })
+
+  test('an old checkpoint, replayed to a mirror that has seen a later one and not its entries', async () => {
+    const { relay, copy, note } = await beforeRevocation()
+    relay.edit = (path, body) => (path === 'checkpoint' ? body : null)
+    await refreshed(copy)
+    relay.edit = (path, body) => (path === 'checkpoint' ? note : body)
+    expect([await refreshed(copy), await statusIn(copy)]).toEqual(Array(2).fill('inconsistent-log'))
+  })
+
+  test("a checkpoint with another's key, with no cosignature, or with its time changed", async () => {
+    const { relay, copy, note } = await beforeRevocation()
+    const other = await testRegistry()
+    await other.add(ACME)
+    const lines = note.split('\n')
+    const [dash, name, stamped] = lines[5].split(' ')
+    const later = Buffer.from(stamped, 'base64')
+    later[11]++
+    for (const forged of [
+      (await checkpointOf(other)).note,
+      lines.toSpliced(5, 1).join('\n'),
+      lines.with(5, `${dash} ${name} ${later.toString('base64')}`).join('\n'),
+    ]) {
+      relay.edit = (path, body) => (path === 'checkpoint' ? forged : body)
+      expect([await refreshed(copy), await statusIn(copy)]).toEqual(Array(2).fill('wrong-registry'))
+    }
+  })
+
+  test('an entry that it does not understand, about any issuer', async () => {
+    const { registry, relay, copy } = await beforeRevocation()
+    const { publicLog, identity } = registry.services
+    const known = unbundled(
+      Buffer.from(await (await fetch(`${registry.url}/log/tile/entries/000.p/2`)).arrayBuffer()),
+    )
+    const later = { recordedAt: '2030-01-01T00:00:00.000Z', issuer: 'did:example:other' }
+    for (const [source, unknown] of [
+      [copy, { type: 'issuer.suspended', ...later }],
+      [await mirrorOf(registry, {}, relay.url), { type: 'issuer.added', ...later, onlyIn: 'EU' }],
+    ]) {
+      const entries = [...known, JSON.stringify(unknown)]
+      const root = Buffer.from(rootOf(entries.map((entry) => leafHash(Buffer.from(entry)))))
+      const text = `${publicLog.origin}\n3\n${root.toString('base64')}\n`
+      const note = await publicLog.sign(await identity.current(), text, registry.clock.now / 1000)
+      relay.edit = (path) => (path === 'checkpoint' ? note : bundled(entries))
+      expect([await refreshed(source), await statusIn(source)]).toEqual(
+        Array(2).fill('unsupported-entry'),
+      )
+    }
+  })
+})
