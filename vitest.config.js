@@ -35,7 +35,8 @@ export default defineConfig({
       project('postgres', ['test/**/*.test.js'], {
         exclude: [
           ...foldersOf([...SUITES.slice(1), ...WITHOUT_A_DATABASE]),
-          'test/**/{json,disk-space,releases,staying-up,operator-commands,mail-relays,kinds,mirror}.test.js',
+          'test/**/{json,disk-space,releases,staying-up,operator-commands,mail-relays,kinds}.test.js',
+          'test/client/mirror.test.js',
         ],
         globalSetup: 'test/support/postgres.js',
       }),

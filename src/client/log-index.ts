@@ -11,6 +11,7 @@ import { pause } from './log-source.js'
 
 /** How long it works before it lets the rest of the program run. */
 const TURN_MS = 30
+const FNV_PRIME = 16_777_619
 
 /** The entries about issuers that may be one party, under any namespace and at any time. */
 interface Group {
@@ -39,8 +40,8 @@ export class LogIndex {
   copy = new LogCopy()
   namespace: string | undefined
   private readonly groups = new Map<string, Group>()
-  /** By a grant's id, the entry that made it. */
-  private readonly origins = new Map<string, number>()
+  /** The entry that made each grant, by `slotOf` its id. The ids themselves would take twice the memory. */
+  private readonly origins = new Map<number, number>()
   private readonly namespaces: [index: number, namespace: string | undefined][] = []
 
   /** Takes in a longer copy, all at once. If it throws, the index is of no further use. */
@@ -71,7 +72,7 @@ export class LogIndex {
 
   /** The entry that made this authorization or recognition. */
   originOf(id: string, copy = this.copy): Entry | undefined {
-    const index = this.origins.get(id)
+    const index = this.origins.get(this.slotOf(id, copy))
     return index === undefined ? undefined : this.entry(index, copy)
   }
 
@@ -84,10 +85,22 @@ export class LogIndex {
     return [...new Set(this.groups.values())].map((group) => this.replayed(group))
   }
 
+  /** From the id's hash on, the first number that is free or is this id's own. */
+  private slotOf(id: string, copy: LogCopy): number {
+    let slot = 0
+    for (let at = 0; at < id.length; at++) slot = Math.imul(slot ^ id.charCodeAt(at), FNV_PRIME)
+    for (slot >>>= 2; ; slot++) {
+      const index = this.origins.get(slot)
+      const entry = index === undefined ? undefined : this.entry(index, copy)
+      if (!entry || ('id' in entry && entry.id === id)) return slot
+    }
+  }
+
   private add(entry: Entry, index: number, copy: LogCopy): void {
     if ('namespace' in entry)
       return void this.namespaces.push([index, entry.namespace ?? undefined])
-    if ('id' in entry && entry.type.endsWith('.granted')) this.origins.set(entry.id, index)
+    if ('id' in entry && entry.type.endsWith('.granted'))
+      this.origins.set(this.slotOf(entry.id, copy), index)
     if (entry.type.startsWith('recognition.')) return
     const about = 'issuer' in entry ? entry : this.originOf(entry.id, copy)
     if (!about || !('issuer' in about)) throw new Error('it is about no authorization')

@@ -15,7 +15,7 @@ import {
 import { type Ask, checkPresentation, list, query, TIMEOUT_MS } from '../trust-input/requestor.js'
 import { pinOf } from './identity.js'
 import { addressOf } from './invitation.js'
-import { findAll, findExactly } from './log-answers.js'
+import { LogAnswers } from './log-answers.js'
 import { LogFollower } from './log-follower.js'
 import { LogSource } from './log-source.js'
 import { readState, writeState } from './mirror-state.js'
@@ -98,16 +98,17 @@ function resultOf(question: Question, finding: Finding): TrustResult {
 }
 
 function askingIn({ follower, address }: Following): Ask {
+  const answers = new LogAnswers(follower.index)
   return async (questions, options) => {
     if (options.includeProof)
       throw new TrustInputError('invalid-question', 'a mirror gives no receipt; use connect()')
     if (follower.source.isClosed) throw new TrustInputError('unreachable', 'this mirror is closed')
-    const [now, { index }] = [follower.present(), follower]
+    const now = follower.present()
     const results: TrustResult[] = []
     for (const question of questions) {
       if (!hasWildcard(question))
-        results.push(resultOf(question, findExactly(index, question, now)))
-      else for (const each of findAll(index, question, now)) results.push(resultOf(question, each))
+        results.push(resultOf(question, answers.findExactly(question, now)))
+      else for (const each of answers.findAll(question, now)) results.push(resultOf(question, each))
     }
     const answer: TrustAnswer = { valid: allValid(results), results }
     if (options.includeGovernance) {

@@ -3,6 +3,7 @@ import { invalidField, quote } from './errors.js'
 import { type Instant, iso, parseInstant } from './instants.js'
 import { isObject, type JsonObject, parseJson } from './json.js'
 import { choiceAt, listAt, optional, refuseOthers, textAt } from './members.js'
+import { rememberingLast } from './memo.js'
 import { type Credential, TASKS } from './model.js'
 import { MAX_ENTRY_BYTES } from './tiles.js'
 
@@ -80,8 +81,12 @@ export function writeEntry(entry: Entry | undefined): Uint8Array {
   return utf8.decode(JSON.stringify({ ...json, aliases }))
 }
 
+// The entries of one import have the same times.
+const recordedAtIn = /* @__PURE__ */ rememberingLast(parseInstant)
+const otherTimeIn = /* @__PURE__ */ rememberingLast(parseInstant)
+
 function instantAt(place: string, value: unknown): Instant {
-  const instant = parseInstant(textAt(place, value))
+  const instant = (place === 'recordedAt' ? recordedAtIn : otherTimeIn)(textAt(place, value))
   if (instant !== undefined) return instant
   throw invalidField(place, 'must be a time')
 }

@@ -81,7 +81,7 @@ export function questionsFrom(
   return checked(() => {
     const task = choiceAt('task', options.task ?? 'issuance', TASKS)
     const asOf = optional(timeAt, 'asOf', options.asOf)
-    const list = [asked].flat()
+    const list = Array.isArray(asked) ? asked : [asked]
     if (list.length === 0 || list.length > MAX_QUERY_ITEMS) {
       throw invalidField('questions', `must hold 1 to ${MAX_QUERY_ITEMS} questions`)
     }

@@ -60,8 +60,12 @@ func (s served) ReadTiles(tiles []tlog.Tile) (data [][]byte, _ error) {
 }
 
 func (s served) entry(index, size int64) []byte {
-	bundle := s.tile(tlog.Tile{H: 8, L: -1, N: index / 256, W: int(min(256, size-index/256*256))})
-	for range index % 256 {
+	tile := tlog.Tile{H: 8, L: -1, N: index / 256, W: 256}
+	if tile.N == size/256 {
+		tile.W = int(size % 256)
+	}
+	bundle := s.tile(tile)
+	for passed := int64(0); passed < index%256; passed++ {
 		bundle = bundle[2+int(binary.BigEndian.Uint16(bundle)):]
 	}
 	return bundle[2 : 2+int(binary.BigEndian.Uint16(bundle))]
