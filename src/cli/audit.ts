@@ -1,10 +1,12 @@
 import type { Command } from 'commander'
 import { z } from 'zod'
-import { didDocument, documentInDid } from '../network/did-documents.js'
+import { signedWith } from '../client/log-source.js'
+import { type DidDocument, didDocument, documentInDid } from '../network/did-documents.js'
 import { verifyDatabase } from '../registry/history/audit.js'
 import type { Head } from '../registry/history/events.js'
 import { type SignedHead, signedHead, verifyHead } from '../registry/history/signed-head.js'
-import { parseNote } from '../rules/checkpoints.js'
+import { type Checkpoint, parseNote } from '../rules/checkpoints.js'
+import { signingKeysOf } from '../rules/did-documents.js'
 import { parseFields, RegistryError } from '../rules/errors.js'
 import { openDatabase } from '../storage/open.js'
 import { readJson } from '../storage/text-files.js'
@@ -24,23 +26,41 @@ const auditFlags = storageFlags.extend({
   registry: z.string().optional(),
 })
 
-/** A did:web's signature can be checked offline only with its document. */
-async function checked(head: SignedHead, flag: string | undefined, what: string): Promise<Head> {
-  const registry = flag === undefined ? head.registry : registryFrom(flag)
+/** Who must have signed. A did:web's signature can be checked offline only with its document. */
+function signerOf(what: string, flag: string | undefined, named = ''): DidDocument | undefined {
+  const registry = flag === undefined ? named : registryFrom(flag)
   const document =
     typeof registry === 'string'
       ? documentInDid(registry)
       : parseFields(didDocument, registry, '--registry')
   if (!document && flag !== undefined)
     throw badSetting('--registry must be a did:key, or the file of a DID document')
-  if (!document) {
+  if (!document)
     warn(
       `warning: the signature of ${what} was not checked; give the saved DID document as --registry`,
     )
-    return head
-  }
+  return document
+}
+
+async function checked(head: SignedHead, flag: string | undefined, what: string): Promise<Head> {
+  const document = signerOf(what, flag, head.registry)
+  if (!document) return head
   const signed = await verifyHead(head, document)
   say(`The signature of ${what} is by ${document.id}.`)
+  return signed
+}
+
+function checkedNote(note: string, flag: string | undefined): Checkpoint | undefined {
+  const document = signerOf('the saved checkpoint', flag)
+  if (!document) return parseNote(note)
+  const [signed] = signingKeysOf(document).flatMap((key) => signedWith(key, note) ?? [])
+  if (!signed)
+    throw new RegistryError(
+      'invalid',
+      'bad-signature',
+      `${document.id} did not sign the saved checkpoint`,
+    )
+  say(`The signature of the saved checkpoint is by ${document.id}.`)
   return signed
 }
 
@@ -52,7 +72,9 @@ async function verify(path: string | undefined, command: Command): Promise<Head>
     throw badSetting('--head must be a file saved from /audit/head')
   const saved = savedHead && (await checked(savedHead, flags.registry, 'the saved head'))
   const checkpoint =
-    flags.checkpoint === undefined ? undefined : parseNote(readNote(flags.checkpoint))
+    flags.checkpoint === undefined
+      ? undefined
+      : checkedNote(readNote(flags.checkpoint), flags.registry)
   if (path !== undefined && !path.endsWith('.db')) {
     const document = readJson(path)
     if (!isHistory(document)) throw badSetting(`${path} is not a JSON export of a registry`)

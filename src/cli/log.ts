@@ -1,8 +1,6 @@
 import { existsSync, renameSync, writeFileSync } from 'node:fs'
 import type { Command } from 'commander'
 import { z } from 'zod'
-import { inconsistent } from '../client/log-copy.js'
-import type { LogFollower } from '../client/log-follower.js'
 import type { LogIndex } from '../client/log-index.js'
 import { prepare } from '../client/mirror.js'
 import { writeState } from '../client/mirror-state.js'
@@ -12,7 +10,7 @@ import { type Entry, entryJson } from '../rules/log-entries.js'
 import { readText } from '../storage/text-files.js'
 import { TrustInputError } from '../trust-input/errors.js'
 import { badSetting, parseFlags, wholeNumber } from './settings.js'
-import { say, warn } from './terminal.js'
+import { deliver, say, warn } from './terminal.js'
 
 const FINDINGS = ['inconsistent-log', 'wrong-registry', 'stale']
 
@@ -47,18 +45,18 @@ function describe(entry: Entry, index: LogIndex): string {
   return `${iso(entry.recordedAt)}  ${entry.type}  ${about.join(' ')}`
 }
 
-function sayChanges(index: LogIndex, from: number, json: boolean | undefined): void {
+function* changesSince(
+  index: LogIndex,
+  from: number,
+  json: boolean | undefined,
+): Generator<string> {
   for (let at = from; at < index.copy.size; at++) {
     const [entry, seq] = [index.entry(at), at + 1]
-    if (!entry) continue
-    say(json ? JSON.stringify({ seq, ...entryJson(entry) }) : `${seq}  ${describe(entry, index)}`)
+    if (entry)
+      yield json
+        ? JSON.stringify({ seq, ...entryJson(entry) })
+        : `${seq}  ${describe(entry, index)}`
   }
-}
-
-async function compare({ source, index }: LogFollower, note: string): Promise<void> {
-  const other = await source.verify(note)
-  if (index.copy.passesThrough(other)) return
-  throw inconsistent(`it does not go on from the --checkpoint of ${other.size} entries`)
 }
 
 async function verify(url: string, command: Command): Promise<void> {
@@ -71,12 +69,12 @@ async function verify(url: string, command: Command): Promise<void> {
     Date.now,
   )
   const before = follower.index.copy.size
+  if (note !== undefined) follower.mustReach(await follower.source.verify(note))
   await follower.sync()
   follower.present()
-  if (note !== undefined) await compare(follower, note)
 
   // Printed before it is saved, so that a run that is cut short loses no change.
-  sayChanges(follower.index, before, json)
+  for (const line of changesSince(follower.index, before, json)) await deliver(line)
   const { size, time } = follower.state().signed
   if (path !== undefined) {
     writeFileSync(`${path}.partial`, writeState(did, follower.state()), { flush: true })

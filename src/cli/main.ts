@@ -47,7 +47,9 @@ emailCommands(program)
 
 // Output piped to `head` ends early, and that is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error
+  if (error.code === 'EPIPE') return
+  warn(`error: the output cannot be written: ${error.message}`)
+  process.exit(FAILED)
 })
 
 try {

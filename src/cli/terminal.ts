@@ -10,6 +10,13 @@ export function say(...lines: string[]): void {
   process.stdout.write(`${lines.map(printable).join('\n')}\n`)
 }
 
+/** Like `say`, but it resolves only once the line has been taken, and rejects if it cannot be. */
+export function deliver(line: string): Promise<void> {
+  return new Promise((resolve, reject) =>
+    process.stdout.write(`${printable(line)}\n`, (error) => (error ? reject(error) : resolve())),
+  )
+}
+
 export function warn(line: string): void {
   process.stderr.write(`${printable(line)}\n`)
 }

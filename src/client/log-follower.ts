@@ -13,6 +13,7 @@ const CACHE_MS = 1100
 const CACHE_TRIES = 2
 /** After a catch-up as long as this, the checkpoint is read again. */
 const SLOW_MS = 1000
+const MAX_DISPUTED = 100
 
 /** These show a fault in the log, where other errors show only that it could not be read. */
 function isRefusal(error: unknown): error is TrustInputError {
@@ -20,13 +21,19 @@ function isRefusal(error: unknown): error is TrustInputError {
   return error instanceof TrustInputError && codes.includes(error.code)
 }
 
+function isSame(a: Signed, b: Signed): boolean {
+  return a.size === b.size && equalBytes(a.root, b.root)
+}
+
 /** Keeps a copy of a log in step with it, and knows whether that copy may be believed. */
 export class LogFollower {
   readonly index = new LogIndex()
   /** Of the copy in the index. */
   private signed: Signed | undefined
-  /** Those that the registry signed and that have not been reached: the first, and the longest. */
-  private unreached: Signed[] = []
+  // The registry signed these too, and the copy has not been seen to pass through them. They are
+  // kept, so that going back to an old checkpoint does not make a fork or a gap forgotten.
+  private disputed: Signed[] = []
+  private longest: Signed | undefined
   private refusal: TrustInputError | undefined
   private lastFailure: unknown
 
@@ -36,15 +43,27 @@ export class LogFollower {
     private readonly clock: Clock,
   ) {}
 
-  async resume({ copy, signed, isInDoubt }: State): Promise<void> {
+  async resume({ copy, signed, unreached, isInDoubt }: State): Promise<void> {
     await this.index.extendTo(copy)
     this.signed = signed
+    for (const each of unreached) this.mustReach(each)
     if (isInDoubt) this.refusal = inconsistent('it was being refused when the state was saved')
   }
 
   state(): State {
     if (!this.signed) throw inconsistent('it has not been read')
-    return { copy: this.index.copy, signed: this.signed, isInDoubt: this.refusal !== undefined }
+    const { index, signed, unreached, refusal } = this
+    return { copy: index.copy, signed, unreached, isInDoubt: refusal !== undefined }
+  }
+
+  private get unreached(): Signed[] {
+    return [...new Set([...this.disputed, ...(this.longest ? [this.longest] : [])])]
+  }
+
+  /** From now on, only a log that passes through this checkpoint is believed. */
+  mustReach(checkpoint: Signed): void {
+    const isNew = !this.disputed.some((each) => isSame(each, checkpoint))
+    if (isNew && this.disputed.length < MAX_DISPUTED) this.disputed.push(checkpoint)
   }
 
   /** The instant to answer for. It throws if the copy is not to be believed. */
@@ -81,9 +100,10 @@ export class LogFollower {
 
   /** The latest checkpoint. One that may only have lain in a cache is asked for again. */
   private async checkpoint(known: Signed[], tries: number): Promise<Signed> {
-    const next = await this.source.checkpoint()
+    const next = await this.source.checkpoint(this.signed?.origin)
     const longer = known.findLast(({ size }) => size > next.size)
     if (!longer) return next
+    if (!this.index.copy.passesThrough(next)) this.mustReach(next)
     if (tries === 0 || next.time > longer.time)
       throw inconsistent(`it has ${next.size} entries, and had ${longer.size}`)
     await pause(CACHE_MS)
@@ -91,24 +111,33 @@ export class LogFollower {
   }
 
   private async advance(afresh: boolean): Promise<void> {
-    const { signed, index, source } = this
-    const known = [...(signed ? [signed] : []), ...this.unreached]
-    const next = await this.checkpoint(known, afresh ? 0 : CACHE_TRIES)
-    const isSame = ({ size, root }: Signed): boolean =>
-      size === next.size && equalBytes(root, next.root)
-    if (!signed || !known.every(isSame)) {
-      // Kept, so that going back to the old checkpoint does not make a fork or a gap forgotten.
-      this.unreached = [this.unreached[0] ?? next, next]
-      const copy = await index.copy.extendedTo(next, (tile) => source.tile(tile, afresh))
-      const missed = known.find((each) => !copy.passesThrough(each))
-      if (missed) throw inconsistent(`it has forked: its first ${missed.size} entries have changed`)
-      await index.extendTo(copy)
+    const { signed } = this
+    const known = (): Signed[] => [...(signed ? [signed] : []), ...this.unreached]
+    const next = await this.checkpoint(known(), afresh ? 0 : CACHE_TRIES)
+    if (!signed || !known().every((each) => isSame(each, next))) {
+      await this.extend(known(), next, afresh).catch((error: unknown) => {
+        if (isRefusal(error)) for (const each of [...this.unreached, next]) this.mustReach(each)
+        this.longest = next
+        throw error
+      })
     }
     // A cache may serve an older cosignature. One from a clock that was ahead is not kept for ever.
     const keepsOld =
-      signed && isSame(signed) && signed.time > next.time && signed.time - this.clock() <= SKEW_MS
+      signed &&
+      isSame(signed, next) &&
+      signed.time > next.time &&
+      signed.time - this.clock() <= SKEW_MS
     this.signed = keepsOld ? signed : next
-    this.unreached = []
+    this.disputed = []
+    this.longest = undefined
     this.refusal = undefined
+  }
+
+  private async extend(known: Signed[], next: Signed, afresh: boolean): Promise<void> {
+    const { index, source } = this
+    const copy = await index.copy.extendedTo(next, (tile) => source.tile(tile, afresh))
+    const missed = known.find((each) => !copy.passesThrough(each))
+    if (missed) throw inconsistent(`it has forked: its first ${missed.size} entries have changed`)
+    await index.extendTo(copy)
   }
 }

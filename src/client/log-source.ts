@@ -65,21 +65,30 @@ function signatureIn(note: Note, type: SignatureType, key: Uint8Array): Uint8Arr
 
 /** The files of one registry's log, from wherever they are served. */
 export class LogSource {
-  isClosed = false
+  private readonly closing = new AbortController()
   private keys: { list: Uint8Array[]; resolvedAt: Instant } = { list: [], resolvedAt: 0 }
 
   constructor(private readonly settings: SourceSettings) {}
 
-  async checkpoint(): Promise<Signed> {
+  get isClosed(): boolean {
+    return this.closing.signal.aborted
+  }
+
+  close(): void {
+    this.closing.abort()
+  }
+
+  /** `origin` is the name that the log has had so far. */
+  async checkpoint(origin: string | undefined): Promise<Signed> {
     const note = textOf(await this.read('checkpoint', 'no-cache'))
     if (!parseNote(note))
       throw unreachable(`${this.settings.address}/log/checkpoint is no checkpoint`)
-    return this.verify(note)
+    return this.verify(note, origin)
   }
 
   /** It throws unless the registry signed the note. */
-  async verify(note: string): Promise<Signed> {
-    const { registry, keysMs, timeoutMs } = this.settings
+  async verify(note: string, origin?: string): Promise<Signed> {
+    const { address, registry, keysMs, timeoutMs } = this.settings
     const withKnownKey = (): Signed | undefined =>
       this.keys.list.flatMap((key) => signedWith(key, note) ?? [])[0]
     let signed = Math.abs(Date.now() - this.keys.resolvedAt) < keysMs ? withKnownKey() : undefined
@@ -94,8 +103,12 @@ export class LogSource {
     if (!signed)
       throw new TrustInputError('wrong-registry', `${registry} did not sign the checkpoint`)
     // A copy of the registry under another name, as for a trial restore, has the same key.
-    if (!didWebUrl(registry) || signed.origin === originOf(addressOf(registry))) return signed
-    const message = `the checkpoint is of ${quote(signed.origin)}, which is not the log of ${registry}`
+    // A did:key holds no name, so it keeps the first, unless the verifier itself has followed a move.
+    const names = didWebUrl(registry)
+      ? [originOf(addressOf(registry))]
+      : [origin ?? signed.origin, originOf(address)]
+    if (names.includes(signed.origin)) return signed
+    const message = `the checkpoint is of ${quote(signed.origin)}, and not of ${quote(names[0] ?? '')}`
     throw new TrustInputError('wrong-registry', message)
   }
 
@@ -107,8 +120,13 @@ export class LogSource {
   private read(path: string, cache: 'default' | 'no-cache' | 'reload'): Promise<Uint8Array> {
     const { address, timeoutMs } = this.settings
     const deadline = Date.now() + timeoutMs
-    return inTime(timeoutMs, 'the log did not answer', async (signal) => {
-      const init = { signal, cache }
+    // Not AbortSignal.any, with which Node 20 keeps every request for as long as the mirror lives.
+    const request = new AbortController()
+    const abort = (): void => request.abort()
+    this.closing.signal.addEventListener('abort', abort)
+    const init = { signal: request.signal, cache }
+    return inTime(timeoutMs, 'the log did not answer', async (late) => {
+      late.addEventListener('abort', abort)
       while (!this.isClosed) {
         const [{ status, headers }, body] = await download(`${address}/log/${path}`, init)
         if (status === 200) return body
@@ -120,6 +138,6 @@ export class LogSource {
         await pause(waitMs)
       }
       throw unreachable('this mirror is closed')
-    })
+    }).finally(() => this.closing.signal.removeEventListener('abort', abort))
   }
 }

@@ -16,14 +16,28 @@ const FORMAT = 'trust-input-mirror/1'
 export interface State {
   copy: LogCopy
   signed: Signed
+  /** Other checkpoints that the log must pass through. After a fork, they are the evidence. */
+  unreached: Signed[]
   /** The log was being refused when this was saved, so it answers nothing until it has been refreshed. */
   isInDoubt: boolean
 }
 
-export function writeState(registry: string, { copy, signed, isInDoubt }: State): string {
-  const { note: checkpoint, key } = signed
+function saved({ note, key }: Signed): { checkpoint: string; key: string } {
+  return { checkpoint: note, key: multibaseOf(key) }
+}
+
+export function writeState(
+  registry: string,
+  { copy, signed, unreached, isInDoubt }: State,
+): string {
   const lines = [
-    JSON.stringify({ format: FORMAT, registry, checkpoint, key: multibaseOf(key), isInDoubt }),
+    JSON.stringify({
+      format: FORMAT,
+      registry,
+      ...saved(signed),
+      unreached: unreached.map(saved),
+      isInDoubt,
+    }),
   ]
   for (let number = 0; number * TILE_WIDTH < copy.size; number++)
     lines.push(copy.entriesOfBundle(number).map(utf8.encode).join('\n'))
@@ -56,9 +70,15 @@ export function readState(registry: string, text: string): State {
     )
   if (issuerKey(String(head.registry)) !== issuerKey(registry))
     throw new TrustInputError('invalid-question', `state was not saved for ${registry}`)
-  const key = keyIn(registry) ?? keyIn(head.key)
-  const [signed, copy] = [key && signedWith(key, String(head.checkpoint)), copyOf(lines)]
-  if (signed?.size !== copy.size || !copy.passesThrough(signed))
+  const signedIn = (json: unknown): Signed => {
+    const key = isObject(json) && (keyIn(registry) ?? keyIn(json.key))
+    const signed = key && signedWith(key, String(json.checkpoint))
+    if (signed) return signed
+    throw inconsistent('a checkpoint in the saved state was altered')
+  }
+  const [signed, copy] = [signedIn(head), copyOf(lines)]
+  if (signed.size !== copy.size || !copy.passesThrough(signed))
     throw inconsistent('the saved state was altered or cut short')
-  return { copy, signed, isInDoubt: head.isInDoubt !== false }
+  const unreached = [head.unreached].flat().map(signedIn)
+  return { copy, signed, unreached, isInDoubt: head.isInDoubt !== false }
 }

@@ -1,6 +1,6 @@
 import { didWebUrl } from '../rules/did-documents.js'
 import { invalidField } from '../rules/errors.js'
-import type { Clock } from '../rules/instants.js'
+import { type Clock, EARLIEST, LATEST } from '../rules/instants.js'
 import { optional, textAt } from '../rules/members.js'
 import { type Finding, hasWildcard, type Question } from '../rules/questions.js'
 import { allValid, type TrustAnswer, type TrustResult } from '../trust-input/answer.js'
@@ -106,6 +106,9 @@ function askingIn({ follower, address }: Following): Ask {
     const now = follower.present()
     const results: TrustResult[] = []
     for (const question of questions) {
+      const { asOf = now } = question
+      if (asOf < EARLIEST || asOf > LATEST)
+        throw new TrustInputError('invalid-question', 'asOf must be in the years 1 to 9999')
       if (!hasWildcard(question))
         results.push(resultOf(question, answers.findExactly(question, now)))
       else for (const each of answers.findAll(question, now)) results.push(resultOf(question, each))
@@ -163,7 +166,7 @@ export async function openMirror(
     refresh,
     state: () => writeState(did, follower.state()),
     async close() {
-      follower.source.isClosed = true
+      follower.source.close()
       clearTimeout(timer)
     },
   }

@@ -6,7 +6,7 @@ export const MAX_IDENTIFIER_LENGTH = 2048
 const INDY_ID = '[1-9A-HJ-NP-Za-km-z]{21,22}'
 const NAMESPACE = '[a-z][a-z0-9_-]*(?::[a-z][a-z0-9_-]*)?'
 
-export const INDY_NAMESPACE = new RegExp(`^${NAMESPACE}$`)
+export const INDY_NAMESPACE = new RegExp(`^(?=.{1,2048}$)${NAMESPACE}$`)
 const BARE_INDY_DID = new RegExp(`^(?:did:sov:)?(${INDY_ID})$`)
 const LEGACY_OBJECT = new RegExp(`^(?:did:sov:)?(${INDY_ID}):(2|3:CL):(.+)$`)
 const QUALIFIED_OBJECT = new RegExp(

@@ -1,7 +1,16 @@
 import { describe, expect, test } from 'vitest'
 import { mirror } from '../../src/client/index.js'
+import { checkpointText } from '../../src/rules/checkpoints.js'
 import { leafHash, rootOf } from '../../src/rules/merkle.js'
-import { bundled, checkpointOf, grow, mirrorOf, relayOf, unbundled } from '../support/log.js'
+import {
+  bundled,
+  checkpointOf,
+  fileOf,
+  grow,
+  mirrorOf,
+  relayOf,
+  unbundled,
+} from '../support/log.js'
 import { ACME, BC, BC_DEFINITION, BC_SCHEMA, clientOf, testRegistry } from '../support/registry.js'
 
 const EMAIL = { issuer: ACME, credentialId: 'Email' }
@@ -35,6 +44,7 @@ test('it follows a change by itself, and answers for any instant with no request
     'valid',
     'revoked',
   ])
+  expect(await statusIn(copy, { ...EMAIL, asOf: new Date(8e15) })).toBe('invalid-question')
   await copy.close()
   expect(await statusIn(copy)).toBe('unreachable')
 })
@@ -192,25 +202,79 @@ describe('what is not the signed log gives no answer', () => {
     }
   })
 
-  test('an entry that it does not understand, about any issuer', async () => {
-    const { registry, relay, copy } = await beforeRevocation()
+  /** Has the relay serve these entries, under a checkpoint that the registry's own key has signed. */
+  async function serveSigned(
+    { registry, relay },
+    entries,
+    origin = registry.services.publicLog.origin,
+  ) {
     const { publicLog, identity } = registry.services
-    const known = unbundled(
-      Buffer.from(await (await fetch(`${registry.url}/log/tile/entries/000.p/2`)).arrayBuffer()),
+    const root = rootOf(entries.map((entry) => leafHash(Buffer.from(entry))))
+    const text = checkpointText({ origin, size: entries.length, root })
+    registry.clock.now += 1000
+    const note = await publicLog.sign.call(
+      { origin },
+      await identity.current(),
+      text,
+      registry.clock.now / 1000,
     )
-    const later = { recordedAt: '2030-01-01T00:00:00.000Z', issuer: 'did:example:other' }
-    for (const [source, unknown] of [
-      [copy, { type: 'issuer.suspended', ...later }],
-      [await mirrorOf(registry, {}, relay.url), { type: 'issuer.added', ...later, onlyIn: 'EU' }],
-    ]) {
-      const entries = [...known, JSON.stringify(unknown)]
-      const root = Buffer.from(rootOf(entries.map((entry) => leafHash(Buffer.from(entry)))))
-      const text = `${publicLog.origin}\n3\n${root.toString('base64')}\n`
-      const note = await publicLog.sign(await identity.current(), text, registry.clock.now / 1000)
-      relay.edit = (path) => (path === 'checkpoint' ? note : bundled(entries))
-      expect([await refreshed(source), await statusIn(source)]).toEqual(
+    relay.edit = (path) => (path === 'checkpoint' ? note : bundled(entries))
+  }
+
+  test('a copy of a did:key registry under another URL', async () => {
+    const scene = await beforeRevocation()
+    await serveSigned(
+      scene,
+      unbundled(await fileOf(scene.registry, 'tile/entries/000.p/2')),
+      'trial.example/log',
+    )
+    expect([await refreshed(scene.copy), await statusIn(scene.copy)]).toEqual(
+      Array(2).fill('wrong-registry'),
+    )
+  })
+
+  test.for(['shorter', 'as long', 'longer'])(
+    'a fork that is %s, for good, and after a restart too',
+    async (length) => {
+      const scene = await beforeRevocation()
+      const { registry, relay, copy } = scene
+      const revoked = unbundled(await fileOf(registry, 'tile/entries/000.p/3'))
+      const valid = (count) => [...revoked.slice(0, 2), ...Array(count).fill('{}')]
+      await serveSigned(scene, valid(2))
+      expect([await refreshed(copy), await statusIn(copy)]).toEqual(['refreshed', 'valid'])
+      await serveSigned(scene, [
+        ...revoked,
+        ...Array(['shorter', 'as long', 'longer'].indexOf(length)).fill('{}'),
+      ])
+      expect(await refreshed(copy)).toBe('inconsistent-log')
+      for (const count of [4, 5]) {
+        await serveSigned(scene, valid(count))
+        expect([await refreshed(copy), await statusIn(copy)]).toEqual(
+          Array(2).fill('inconsistent-log'),
+        )
+      }
+      await expect(mirrorOf(registry, { state: copy.state() }, relay.url)).rejects.toThrow(
+        'it has forked',
+      )
+    },
+  )
+
+  test.for([{ type: 'issuer.suspended' }, { type: 'issuer.added', onlyIn: 'EU' }])(
+    'the entry %j, about any issuer',
+    async (unknown) => {
+      const scene = await beforeRevocation()
+      const entry = {
+        ...unknown,
+        recordedAt: '2030-01-01T00:00:00.000Z',
+        issuer: 'did:example:other',
+      }
+      await serveSigned(scene, [
+        ...unbundled(await fileOf(scene.registry, 'tile/entries/000.p/2')),
+        JSON.stringify(entry),
+      ])
+      expect([await refreshed(scene.copy), await statusIn(scene.copy)]).toEqual(
         Array(2).fill('unsupported-entry'),
       )
-    }
-  })
+    },
+  )
 })

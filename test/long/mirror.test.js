@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { mirror } from '../../src/client/index.js'
 import { claimablePort } from '../../src/runtime/ports.js'
-import { command, launch, ROOT, serve } from '../support/command.js'
+import { command, launch, MAIN, ROOT, serve } from '../support/command.js'
 import { checkpointOf, grow, relayOf } from '../support/log.js'
 import { ACME, freshDatabaseUrl, scratchFolder, testRegistry } from '../support/registry.js'
 import { tlsProxy } from '../support/tls.js'
@@ -50,6 +50,10 @@ test('a restore that lost changes is a shorter log and then a fork, to a mirror 
     ),
   })
   await registry.change(held, 'revoke', { reason: 'Fraud' })
+  const args = [MAIN, 'log', 'verify', relay.url, '--registry', did, '--state', state]
+  expect(
+    (await launch('sh', ['-c', '"$@" > /dev/full', 'sh', process.execPath, ...args]).ended).code,
+  ).toBe(2)
   expect((await audit('--state', state)).stdout).toMatch(
     /^3 {2}\S+ {2}authorization\.revoked {2}did:example:acme Email \(json-ld, issuance\) from \S+\nThe log is intact: 3 entries.*from the saved 2\.\n$/,
   )
@@ -60,7 +64,11 @@ test('a restore that lost changes is a shorter log and then a fork, to a mirror 
   const [dataDir, databaseUrl] = [scratchFolder(), await freshDatabaseUrl()]
   const storage = ['--data-dir', dataDir, ...(databaseUrl ? ['--database-url', databaseUrl] : [])]
   await command(['restore', join(folder, 'backup'), ...storage])
-  relay.target = await serve({ dataDir, databaseUrl })
+  relay.target = await serve({
+    dataDir,
+    databaseUrl,
+    flags: ['--public-url', registry.url.replace('127.0.0.1', 'localhost')],
+  })
   await expect(copy.refresh()).rejects.toThrow('it has 2 entries, and had 3')
   expect(await statusIn(copy)).toBe('inconsistent-log')
   await relay.target.add('did:example:other')
@@ -75,6 +83,12 @@ test('a restore that lost changes is a shorter log and then a fork, to a mirror 
   expect((await command(['audit', 'verify', ...registry.storage, '--checkpoint', seen])).code).toBe(
     0,
   )
+
+  const signedBy = (signer) =>
+    command(['audit', 'verify', ...registry.storage, '--checkpoint', seen, '--registry', signer])
+  expect([(await signedBy(did)).code, (await signedBy((await testRegistry()).did)).code]).toEqual([
+    0, 1,
+  ])
 
   // Having seen both, it believes neither.
   const restored = relay.target

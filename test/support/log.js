@@ -51,8 +51,9 @@ export async function relayOf(target) {
   const server = await mockServer(async ({ url }, response) => {
     const reply = await fetch(relay.target.url + url).catch(() => undefined)
     if (!reply) return response.destroy()
-    const body = relay.edit(url.slice('/log/'.length), Buffer.from(await reply.arrayBuffer()))
-    response.writeHead(body ? reply.status : 404).end(body ?? '')
+    const sent = Buffer.from(await reply.arrayBuffer())
+    const body = relay.edit(url.slice('/log/'.length), sent)
+    response.writeHead(body ? (body === sent ? reply.status : 200) : 404).end(body ?? '')
   })
   return Object.assign(relay, server)
 }

@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { parseNote } from '../../src/rules/checkpoints.js'
 import { verifyLog } from '../../src/transparency/log-check.js'
+import { rechained } from '../support/histories.js'
 import { bundled, checkpointOf, fileOf, grow, mirrorOf, unbundled } from '../support/log.js'
 import { ACME, BC, BC_DEFINITION, BC_SCHEMA, testRegistry } from '../support/registry.js'
 
@@ -18,9 +19,9 @@ function treeHash(entries) {
 test('each event has an entry with what decides a status, and with nothing about people', async () => {
   const registry = await testRegistry({ indyNamespace: 'sovrin' })
   registry.clock.set('2030-01-01')
-  const { secret } = await registry.must('POST', '/tokens', { name: 'Secret-Actor', role: 'owner' })
+  const { token } = await registry.must('POST', '/tokens', { name: 'Secret-Actor', role: 'owner' })
   const act = async (path, body, method = 'POST') => {
-    const reply = await registry.api(method, path, body, secret)
+    const reply = await registry.api(method, path, body, token)
     expect(reply.status, reply.text).toBeLessThan(300)
     return reply.body
   }
@@ -159,6 +160,31 @@ test('an issuer with the longest aliases there can be does not stop the log', as
     credentialId: 'Email',
   })
   expect(valid).toBe(true)
+})
+
+test('a history cannot bring in a namespace that is too long for an entry', async () => {
+  const registry = await testRegistry()
+  const time = '2020-01-01T00:00:00.000Z'
+  const blank = {
+    actor: 'settings',
+    recordedAt: time,
+    effectiveAt: time,
+    issuer: null,
+    subject: null,
+    reason: null,
+  }
+  const event = {
+    ...blank,
+    type: 'settings.indy-namespace',
+    data: { namespace: 'a'.repeat(70_000) },
+  }
+  const history = {
+    format: 'trust-input-registry/history',
+    version: 1,
+    ...rechained([event], time),
+  }
+  expect((await registry.api('POST', '/import', history)).status).toBe(400)
+  expect((await checkpointOf(registry)).size).toBe(0)
 })
 
 test('no checkpoint is signed for a history that went back, or went another way', async () => {
