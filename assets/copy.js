@@ -1,4 +1,4 @@
-// The only script. Without it, or without a clipboard, the Copy buttons stay hidden.
+// Without this script, or without a clipboard, the Copy buttons stay hidden.
 for (const button of navigator.clipboard ? document.querySelectorAll('[data-copy]') : []) {
   button.hidden = false
   button.addEventListener('click', async () => {

@@ -13,7 +13,7 @@ const require = createRequire(import.meta.url)
 
 type Askar = ConstructorParameters<typeof import('@credo-ts/askar').AskarModule>[0]['askar']
 
-type Classes = Record<(typeof SHARED_CLASSES)[number], { prototype: object }>
+type Classes = Record<string, { prototype: object }>
 
 const SHARED_CLASSES = [
   'AskarError',
@@ -30,11 +30,11 @@ const SHARED_CLASSES = [
  * and errors by `instanceof` its own classes. A key that the binding fails to recognise reaches
  * the native library as a bad pointer, so each class is taught to accept its twin's instances.
  */
-function uniteClasses(ours: Classes, theirs: Classes): void {
+export function uniteClasses(ours: Classes, theirs: Classes, names: readonly string[]): void {
   const isInstance = Function.prototype[Symbol.hasInstance]
-  for (const name of SHARED_CLASSES) {
-    const twins = [ours[name], theirs[name]]
-    function value(this: Classes['Key'], instance: unknown): boolean {
+  for (const name of names) {
+    const twins = [ours[name] ?? [], theirs[name] ?? []].flat()
+    function value(this: Classes[string], instance: unknown): boolean {
       return (twins.includes(this) ? twins : [this]).some((each) => isInstance.call(each, instance))
     }
     for (const twin of twins)
@@ -54,7 +54,7 @@ function loadBinding(): Askar {
   const shared = createRequire(require.resolve('@credo-ts/askar/package.json'))(
     '@openwallet-foundation/askar-shared',
   )
-  uniteClasses(binding, shared)
+  uniteClasses(binding, shared, SHARED_CLASSES)
   shared.registerAskar({ askar: binding.askarNodeJS })
   return binding.askarNodeJS
 }

@@ -1,5 +1,10 @@
-import { DidRepository, Kms } from '@credo-ts/core'
-import { type DidCommConnectionRecord, DidCommDidExchangeState } from '@credo-ts/didcomm'
+import { DidRepository, EventEmitter, Kms } from '@credo-ts/core'
+import {
+  DidCommConnectionEventTypes,
+  type DidCommConnectionRecord,
+  type DidCommConnectionStateChangedEvent,
+  DidCommDidExchangeState,
+} from '@credo-ts/didcomm'
 import { z } from 'zod'
 import type { PageInput } from '../registry/inputs.js'
 import { unknownSubject } from '../rules/errors.js'
@@ -23,6 +28,21 @@ function viewConnection(record: DidCommConnectionRecord): ConnectionView {
   const { id, theirLabel, theirDid = null, state, createdAt } = record
   const label = theirLabel?.slice(0, 200).toWellFormed() || null
   return { id, label, theirDid, state, createdAt: createdAt.toISOString() }
+}
+
+/** Calls `listener` for each handshake that is completed. */
+export function onConnected(
+  { context }: RunningAgent,
+  listener: (connection: DidCommConnectionRecord) => void,
+): void {
+  context
+    .resolve(EventEmitter)
+    .on<DidCommConnectionStateChangedEvent>(
+      DidCommConnectionEventTypes.DidCommConnectionStateChanged,
+      ({ payload: { connectionRecord } }) => {
+        if (connectionRecord.state === DidCommDidExchangeState.Completed) listener(connectionRecord)
+      },
+    )
 }
 
 export class Connections {

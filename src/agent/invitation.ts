@@ -18,6 +18,42 @@ export function endpointsOf(publicUrl: string): string[] {
   return [`${publicUrl}/didcomm`, `${publicUrl.replace(/^http/, 'ws')}/didcomm`]
 }
 
+export function createInvitation(
+  { didcomm }: RunningAgent,
+  label: string,
+  { isMultiUse, goalCode }: { isMultiUse: boolean; goalCode?: string },
+): Promise<DidCommOutOfBandRecord> {
+  const { DidExchange, Connections } = DidCommHandshakeProtocol
+  return didcomm.oob.createInvitation({
+    label,
+    multiUseInvitation: isMultiUse,
+    handshakeProtocols: [DidExchange, Connections],
+    // ACA-Py refuses either one without the other.
+    ...(goalCode && { goalCode, goal: label }),
+  })
+}
+
+/**
+ * ACA-Py refuses an invitation with more than one service, so each form has one: HTTP, or `ws`
+ * for an agent that has only WebSockets. The connection that follows offers both.
+ */
+export function invitationOf(
+  record: DidCommOutOfBandRecord,
+  publicUrl: string,
+  transport: 'http' | 'ws' = 'http',
+): Invitation {
+  const { services, ...rest } = record.outOfBandInvitation.toJSON()
+  const message = {
+    ...rest,
+    services: [services]
+      .flat()
+      .slice(transport === 'ws' ? 1 : 0)
+      .slice(0, 1),
+  }
+  const encoded = Buffer.from(JSON.stringify(message)).toString('base64url')
+  return { message, url: `${publicUrl}/invitation?oob=${encoded}` }
+}
+
 /** The multi-use invitation. It is read from the database each time, as any instance may rotate it. */
 export class StandingInvitation {
   constructor(
@@ -39,36 +75,15 @@ export class StandingInvitation {
     await this.save(record)
   }
 
-  /**
-   * ACA-Py refuses an invitation with more than one service, so each form has one: HTTP, or `ws`
-   * for an agent that has only WebSockets. The connection that follows offers both.
-   */
   async current(transport: 'http' | 'ws' = 'http'): Promise<Invitation> {
-    const invitation = (await this.record())?.outOfBandInvitation
-    if (!invitation) throw new Error('the wallet has lost the invitation')
-    const { services, ...rest } = invitation.toJSON()
-    const message = {
-      ...rest,
-      services: [services]
-        .flat()
-        .slice(transport === 'ws' ? 1 : 0)
-        .slice(0, 1),
-    }
-    const encoded = Buffer.from(JSON.stringify(message)).toString('base64url')
-    return { message, url: `${this.publicUrl}/invitation?oob=${encoded}` }
+    const record = await this.record()
+    if (!record) throw new Error('the wallet has lost the invitation')
+    return invitationOf(record, this.publicUrl, transport)
   }
 
   /** Returns the record id of a new invitation, which is not yet the standing one. */
   async create(): Promise<string> {
-    const record = await this.agent.didcomm.oob.createInvitation({
-      label: this.label,
-      multiUseInvitation: true,
-      handshakeProtocols: [
-        DidCommHandshakeProtocol.DidExchange,
-        DidCommHandshakeProtocol.Connections,
-      ],
-    })
-    return record.id
+    return (await createInvitation(this.agent, this.label, { isMultiUse: true })).id
   }
 
   /** Closes an invitation to new connections. Those made from it stay. */

@@ -20,24 +20,26 @@ export function refusalFrom(problem: unknown, fallback: string): RegistryError {
 export class AdminClient {
   private readonly url: string
   private readonly token: string
+  private readonly server: string
 
   constructor(command: Command) {
     const { url, dataDir } = parseFlags(
       z.object({ url: baseUrl.optional(), dataDir: z.string() }),
       command,
     )
+    this.server = command.parent?.name() === 'email-issuer' ? 'email issuer' : 'registry'
     const folder = new DataFolder(dataDir)
     const token = secret('ADMIN_TOKEN') ?? folder.read('admin-token')
     if (token === undefined) {
       throw badSetting(
-        `no admin token in ${dataDir}: start the registry, give its --data-dir, or set TRUST_REGISTRY_ADMIN_TOKEN`,
+        `no admin token in ${dataDir}: start the ${this.server}, give its --data-dir, or set TRUST_REGISTRY_ADMIN_TOKEN`,
       )
     }
     this.token = token
     const found = url ?? folder.read('server-url')
     if (found === undefined) {
       throw badSetting(
-        `no registry is running on ${dataDir}: start it, or give its --data-dir or --url`,
+        `no ${this.server} is running on ${dataDir}: start it, or give its --data-dir or --url`,
       )
     }
     this.url = found
@@ -50,13 +52,13 @@ export class AdminClient {
       headers,
       redirect: 'error',
     }).catch((error: Error) => {
-      const message = `cannot reach the registry at ${this.url} (${messageOf(error.cause ?? error)}); is it running?`
+      const message = `cannot reach the ${this.server} at ${this.url} (${messageOf(error.cause ?? error)}); is it running?`
       throw new RegistryError('unavailable', 'unreachable', message)
     })
     if (response.ok) return response
     throw refusalFrom(
       await response.json().catch(() => undefined),
-      `the registry answered ${response.status}`,
+      `the ${this.server} answered ${response.status}`,
     )
   }
 

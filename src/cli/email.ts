@@ -1,10 +1,37 @@
 import type { Command } from 'commander'
 import { z } from 'zod'
 import { parseAddress } from '../email/address.js'
+import { ASKED_FORMATS, EMAIL_FORMATS } from '../email/format.js'
+import { issuerAdminCommands } from './email-admin.js'
 import { serveUntilSignalled } from './process.js'
 import { sayQrCode } from './serve.js'
-import { parseFlags, processSettings, secret, setting, withProcessFlags } from './settings.js'
+import {
+  parseFlags,
+  processSettings,
+  secret,
+  setting,
+  strongSecret,
+  wholeNumber,
+  withProcessFlags,
+} from './settings.js'
 import { commandName, say } from './terminal.js'
+
+/** A larger tails file would pass the limit on an outbound reply, here and in some wallets. */
+const MAX_REGISTRY_SIZE = 4000
+
+const issuerFlags = z.object({
+  format: z.enum(EMAIL_FORMATS).optional(),
+  revocationRegistrySize: wholeNumber(MAX_REGISTRY_SIZE).refine(
+    (size) => size >= 4,
+    'must be at least 4',
+  ),
+})
+
+const verifierFlags = z.object({
+  registry: z.string(),
+  registryDid: z.string().optional(),
+  format: z.enum(ASKED_FORMATS).optional(),
+})
 
 function smtpSettings(command: Command): { url: string; from: string } | undefined {
   const url = secret('SMTP_URL')
@@ -13,37 +40,98 @@ function smtpSettings(command: Command): { url: string; from: string } | undefin
   return { url, from: parseFlags(z.object({ mailFrom }), command).mailFrom }
 }
 
+function whereTokenIs({
+  adminToken,
+  dataDir,
+}: {
+  adminToken: string | undefined
+  dataDir: string
+}): string {
+  return adminToken ? 'the token that you set' : `the token in ${dataDir}/admin-token`
+}
+
 async function runIssuer(command: Command): Promise<void> {
-  const settings = { ...processSettings(command), smtp: smtpSettings(command) }
+  const settings = {
+    ...processSettings(command),
+    ...parseFlags(issuerFlags, command),
+    smtp: smtpSettings(command),
+    adminToken: strongSecret('ADMIN_TOKEN'),
+  }
   const { startEmailIssuer } = await import('../email/issuer.js')
-  const { did, publicUrl, mailFolder, stop } = await startEmailIssuer(settings)
+  const { did, credential, publicUrl, mailFolder, stop } = await startEmailIssuer(settings)
   serveUntilSignalled(settings.log, stop)
+  const schema = credential.schemaId ? ` --schema ${credential.schemaId}` : ''
   await sayQrCode(`${publicUrl}/invitation`)
   say(
     'The verified-email issuer is running.',
     '',
     `  Page  ${publicUrl}/`,
+    `  API   ${publicUrl}/docs, with ${whereTokenIs(settings)}`,
     `  DID   ${did}`,
     `  Mail  ${mailFolder ? `is not sent, but written to ${mailFolder}, since no SMTP server is set` : 'goes by SMTP'}`,
     '',
     'Next, list it in a registry:',
-    `  ${commandName()} issuer add ${did} --name Email --credential VerifiedEmailCredential --format json-ld`,
+    `  ${commandName()} issuer add ${did} --name Email --credential ${credential.credentialId} --format ${credential.format}${schema}`,
+  )
+}
+
+async function runVerifier(command: Command): Promise<void> {
+  const settings = {
+    ...processSettings(command),
+    ...parseFlags(verifierFlags, command),
+    adminToken: strongSecret('ADMIN_TOKEN'),
+  }
+  const { startEmailVerifier } = await import('../email/website/server.js')
+  const { publicUrl, registryDid, format, stop } = await startEmailVerifier(settings)
+  serveUntilSignalled(settings.log, stop)
+  const token = settings.adminToken ? 'TOKEN' : `$(cat ${settings.dataDir}/admin-token)`
+  const isLimited = !settings.format && format === 'json-ld'
+  say(
+    'The verified-email verifier is running.',
+    '',
+    `  API       ${publicUrl}/docs, with ${whereTokenIs(settings)}`,
+    `  Registry  ${registryDid}`,
+    `  Format    ${format}${isLimited ? ", since AnonCreds' native library is missing" : ''}`,
+    '',
+    'Next, start a verification, and open its pageUrl:',
+    `  curl -X POST ${publicUrl}/api/v1/verifications -H "Authorization: Bearer ${token}"`,
   )
 }
 
 export function emailCommands(program: Command): void {
-  const command = program
+  const issuer = program
     .command('email-issuer')
-    .description('run an issuer of verified-email credentials')
-  withProcessFlags(command, { port: '3001', name: 'Email issuer', dataDir: './email-data' })
+    .description('run an issuer of verified-email credentials, or manage one that runs')
+  withProcessFlags(issuer, { port: '3001', name: 'Email issuer', dataDir: './email-data' })
     .addOption(setting('mail-from', 'address', 'the sender; needed with TRUST_REGISTRY_SMTP_URL'))
-    .action(() => runIssuer(command))
+    .addOption(setting('format', 'name', 'json-ld (the default) or anoncreds'))
+    .addOption(
+      setting(
+        'revocation-registry-size',
+        'number',
+        'of each new AnonCreds revocation registry',
+        '1000',
+      ),
+    )
+    .action(() => runIssuer(issuer))
+  issuerAdminCommands(issuer)
+
+  const verifier = program
+    .command('email-verifier')
+    .description('run a verifier of those credentials, for a website to call')
+  withProcessFlags(verifier, { port: '3002', name: 'Email verifier', dataDir: './verifier-data' })
+    .addOption(setting('registry', 'url', "the trust registry's URL or did:web"))
+    .addOption(setting('registry-did', 'did', 'the DID that it must prove'))
+    .addOption(setting('format', 'name', 'json-ld, anoncreds or either (default: all that it can)'))
+    .action(() => runVerifier(verifier))
 
   program
     .command('demo')
     .description('run the whole email loop on loopback, from mailbox to revocation')
-    .action(async () => {
+    .option('--format <name>', 'json-ld or anoncreds', 'json-ld')
+    .action(async (_flags: unknown, command: Command) => {
+      const { format } = parseFlags(z.object({ format: z.enum(EMAIL_FORMATS) }), command)
       const { runDemo } = await import('../demo/demo.js')
-      process.exitCode = (await runDemo(say)) ? 0 : 1
+      process.exitCode = (await runDemo(say, format)) ? 0 : 1
     })
 }

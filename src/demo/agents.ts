@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import { type BaseEvent, EventEmitter } from '@credo-ts/core'
 import {
   DidCommAutoAcceptCredential,
@@ -14,37 +15,53 @@ import { explainer, sendProblem } from '../http/problems.js'
 import { createWebServer, listen } from '../http/web-server.js'
 import type { Started } from '../runtime/lifecycle.js'
 import { TrustInputModule } from '../trust-input/credo/module.js'
+import { loadAnonCreds, tailsFiles, webvhRegistry } from './anoncreds-wallet.js'
 
 /** An agent with an endpoint and Credo's own credential protocols: the demo's wallet or verifier. */
 export async function startParty(
   settings: ProcessSettings,
   started: Started,
+  holdsAnonCreds = false,
 ): Promise<RunningAgent> {
   const { port, publicUrl, database, wallet, outbound, limits } = await openResources(
     settings,
     'issuer.db',
     started,
   )
+  const loaded = holdsAnonCreds ? await loadAnonCreds() : undefined
+  const anoncreds =
+    loaded &&
+    new loaded.credo.AnonCredsModule({
+      anoncreds: loaded.anoncreds,
+      registries: [webvhRegistry(outbound.send)],
+      tailsFileService: tailsFiles(outbound.send, join(settings.dataDir, 'tails')),
+    })
+  const credentialFormat = loaded
+    ? new loaded.credo.AnonCredsDidCommCredentialFormatService()
+    : new DidCommJsonLdCredentialFormatService()
+  const proofFormat = loaded
+    ? new loaded.credo.AnonCredsDidCommProofFormatService()
+    : new DidCommDifPresentationExchangeProofFormatService()
   const agent = await startAgent({
     wallet,
     outbound,
     endpoints: [`${publicUrl}/didcomm`],
-    modules: { trustInput: new TrustInputModule() },
+    modules: { trustInput: new TrustInputModule(), ...(anoncreds && { anoncreds }) },
     protocols: {
       basicMessages: true,
       credentials: {
         autoAcceptCredentials: DidCommAutoAcceptCredential.Always,
         credentialProtocols: [
           new DidCommCredentialV2Protocol({
-            credentialFormats: [new DidCommJsonLdCredentialFormatService()],
+            credentialFormats: [credentialFormat],
           }),
         ],
       },
       proofs: {
-        autoAcceptProofs: DidCommAutoAcceptProof.Always,
+        autoAcceptProofs: loaded ? DidCommAutoAcceptProof.Never : DidCommAutoAcceptProof.Always,
         proofProtocols: [
           new DidCommProofV2Protocol({
-            proofFormats: [new DidCommDifPresentationExchangeProofFormatService()],
+            proofFormats: [proofFormat],
           }),
         ],
       },

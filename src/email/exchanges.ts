@@ -20,10 +20,17 @@ export interface Confirmed {
   claim: EmailClaim
   threadId: string
   offered: boolean
+  /** How often the wallet has requested the credential, if it has. */
+  requests?: number
 }
 
 /** Where one connection stands. Past `until` it is as good as deleted. */
-export type Exchange = (Mailed | Confirmed) & { connectionId: string; until: Instant }
+export type Exchange = (Mailed | Confirmed) & {
+  connectionId: string
+  until: Instant
+  /** If the API began it. */
+  issuanceId?: string | undefined
+}
 
 /** The times of recent mails to one mailbox, or for one connection. */
 export interface Tally {
@@ -36,7 +43,7 @@ export class Store<Value extends { until: Instant }> {
   private readonly records: GenericRecordsApi
 
   constructor(
-    private readonly kind: 'exchange' | 'tally',
+    private readonly kind: 'exchange' | 'tally' | 'request' | 'revocation',
     context: AgentContext,
     private readonly vault: Vault,
     private readonly database: Database,
@@ -71,6 +78,13 @@ export class Store<Value extends { until: Instant }> {
     await this.records.delete(record)
     // Deleted pages are zeroed, but the write-ahead log still holds them as they were.
     await sql`pragma wal_checkpoint(truncate)`.execute(this.database.writer)
+  }
+
+  /** Removes those that have run out, and returns them. */
+  async prune(now: Instant): Promise<Value[]> {
+    const expired = (await this.all()).filter(([, { until }]) => until <= now)
+    for (const [key] of expired) await this.remove(key)
+    return expired.map(([, value]) => value)
   }
 
   private open({ sealed }: Record<string, unknown>): Value {

@@ -3,10 +3,16 @@ import type { DidCommConnectionRecord } from '@credo-ts/didcomm'
 import type { Instant } from '../rules/instants.js'
 import type { JsonObject } from '../rules/json.js'
 
+export const EMAIL_FORMATS = ['json-ld', 'anoncreds'] as const
+export type FormatName = (typeof EMAIL_FORMATS)[number]
+export const ASKED_FORMATS = [...EMAIL_FORMATS, 'either'] as const
+export type AskedFormat = (typeof ASKED_FORMATS)[number]
+
 /** What a verified-email credential says, in any format. */
 export interface EmailClaim {
   issuer: string
-  holder: string
+  /** Only in a format that names one. */
+  holder?: string | undefined
   email: string
   issuedAt: Instant
   expiresAt: Instant
@@ -15,27 +21,27 @@ export interface EmailClaim {
 export interface Attachment {
   format: string
   content: JsonObject
+  /** The attributes of an offer that does not show them itself. */
+  preview?: Record<string, string>
 }
 
-/** A presentation as it reads, before anything in it is believed. */
-export interface Presented {
-  claim: EmailClaim
-  /** Whether the issuer it names signed the credential, just as it reads. */
-  isSignedByIssuer(): Promise<boolean>
-  /** Whether the key that signed the presentation is the credential holder's. */
-  isFromHolder: boolean
+/** Where a credential's revocation would be published. */
+export interface Revocable {
+  registryId: string
+  index: number
+  expiresAt: Instant
 }
 
-/** All that the issuer and the verifier know about a credential format. */
-export interface EmailFormat {
-  /** What the registry is asked about. */
-  credentialId: string
-  name: string
-  holderOf(context: AgentContext, connection: DidCommConnectionRecord): Promise<string>
-  offer(claim: EmailClaim): Attachment
-  issue(context: AgentContext, claim: EmailClaim): Promise<Attachment>
-  /** Credo's `proofFormats` for a request. */
-  proofRequest(): JsonObject
-  /** Takes Credo's presentation data, by format. Undefined if it is no credential of this kind. */
-  read(context: AgentContext, presentation: unknown): Presented | undefined
+/** The wallet's request cannot be signed. */
+export class RequestRefused extends Error {}
+
+/** All that the issuer knows about a credential format. */
+export interface IssuingFormat {
+  holderOf?(context: AgentContext, connection: DidCommConnectionRecord): Promise<string>
+  offer(claim: EmailClaim, threadId: string): Attachment
+  issue(
+    context: AgentContext,
+    claim: EmailClaim,
+    accepted: { threadId: string; request: unknown },
+  ): Promise<Attachment & { revocable?: Revocable }>
 }

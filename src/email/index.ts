@@ -1,7 +1,2 @@
-export {
-  type Acceptance,
-  type EmailCheck,
-  type Refusal,
-  type RefusalReason,
-  verifyEmail,
-} from './verifier.js'
+export type { Acceptance, Refusal, RefusalReason } from './outcomes.js'
+export { type EmailCheck, verifyEmail } from './verifier.js'

@@ -1,44 +1,35 @@
-import { randomInt, randomUUID } from 'node:crypto'
+import { randomInt } from 'node:crypto'
 import { setTimeout } from 'node:timers/promises'
 import type { AgentContext } from '@credo-ts/core'
-import { DidCommConnectionsApi } from '@credo-ts/didcomm'
+import { documentOfDidKey } from '../rules/did-documents.js'
 import { messageOf, RegistryError } from '../rules/errors.js'
-import { type Clock, DAY } from '../rules/instants.js'
+import type { Clock } from '../rules/instants.js'
 import { KeyedMutex } from '../runtime/keyed-mutex.js'
 import type { Log } from '../runtime/log.js'
-import type { Vault } from '../storage/vault.js'
-import { newSecret } from '../storage/vault.js'
-import { problemReport } from '../trust-input/responder.js'
+import { newSecret, type Vault } from '../storage/vault.js'
 import { mailboxOf, parseAddress, parseCode } from './address.js'
-import type { Confirmed, Exchange, Mailed, Store, Tally } from './exchanges.js'
-import type { EmailFormat } from './format.js'
+import type { Exchange, Mailed, Store } from './exchanges.js'
+import type { MailLimit } from './mail-limit.js'
 import { type Mail, type Mailer, MailFailure } from './mailer.js'
-import { ISSUE_CREDENTIAL, WalletMessenger } from './wallet-messenger.js'
+import type { Offers } from './offers.js'
+import { ASK, WalletMessenger } from './wallet-messenger.js'
 
-const MINUTE = 60_000
-const LINK_MS = 15 * MINUTE
-const OFFER_MS = 60 * MINUTE
+const LINK_MS = 15 * 60_000
 /** How long a wallet's message waits for the mail server. Wallets give up after 15 seconds. */
 const MAIL_WAIT_MS = 4000
 const STOP_WAIT_MS = 20_000
 const CODE_TRIES = 5
-const MAILS_AN_HOUR = 3
-/** No six calendar months are shorter than 181 days. */
-const LIFETIME_MS = 180 * DAY
-
-import { documentOfDidKey } from '../rules/did-documents.js'
-
-export const ASK = 'Which email address do you want verified? Reply with just the address.'
 
 export interface IssuanceSettings {
   context: AgentContext
-  did: string
   name: string
   publicUrl: string
-  format: EmailFormat
+  offers: Offers
+  /** Whether the format names a holder, which a wallet may then choose. */
+  bindsHolder: boolean
   mailer: Mailer
   exchanges: Store<Exchange>
-  tallies: Store<Tally>
+  mailLimit: MailLimit
   vault: Vault
   clock: Clock
   log: Log
@@ -50,7 +41,7 @@ function deadLink(): RegistryError {
   return new RegistryError('unknown', 'dead-link', message)
 }
 
-/** From an address typed in a wallet to a credential: mail, confirmation, offer, issue. */
+/** From an address typed in a wallet to its confirmation. It holds each connection's lock, for the offers too. */
 export class Issuance {
   /** The lock on a connection is what makes a link, or a try at a code, count only once. */
   private readonly locks = new KeyedMutex()
@@ -64,26 +55,37 @@ export class Issuance {
     return this.locked(wallet.connection.id, async (exchange) => {
       const [address, code] = [parseAddress(text), parseCode(text)]
       if (exchange?.step === 'confirmed' && address === exchange.claim.email)
-        return this.offer(wallet, exchange)
-      if (address) return this.mail(wallet, address, exchange)
-      if (documentOfDidKey(text.trim())) return this.bind(wallet, exchange, text.trim())
+        return this.it.offers.offer(wallet, exchange)
+      if (address) return void (await this.mail(wallet, address, exchange))
+      if (this.it.bindsHolder && documentOfDidKey(text.trim()))
+        return this.bind(wallet, exchange, text.trim())
       if (!code) return wallet.say(`That is not one email address. ${ASK}`)
       if (exchange?.step === 'mailed') return this.tryCode(wallet, exchange, code)
       return wallet.say(`No code is awaited here; it may have been used or run out. ${ASK}`)
     })
   }
 
-  /** The wallet accepts an offer. It gets what was offered, whatever its request says. */
-  grant(wallet: WalletMessenger, threadId: string): Promise<void> {
-    const { format, context, exchanges } = this.it
-    return this.locked(wallet.connection.id, async (exchange) => {
-      if (exchange?.step !== 'confirmed' || exchange.threadId !== threadId) {
-        const { fields } = problemReport('issuance-abandoned', `That offer is not open. ${ASK}`)
-        return wallet.send({ type: `${ISSUE_CREDENTIAL}/problem-report`, fields }, threadId)
-      }
-      await wallet.issue(threadId, await format.issue(context, exchange.claim))
-      await exchanges.remove(wallet.connection.id)
-    })
+  /** For the API. False if the address, or the connection, has had its share of mail. */
+  begin(wallet: WalletMessenger, address: string, issuanceId: string): Promise<boolean> {
+    return this.locked(wallet.connection.id, (earlier) =>
+      this.mail(wallet, address, earlier, issuanceId),
+    )
+  }
+
+  grant(wallet: WalletMessenger, threadId: string, request: unknown): Promise<void> {
+    return this.locked(wallet.connection.id, (exchange) =>
+      this.it.offers.grant(wallet, exchange, { threadId, request }),
+    )
+  }
+
+  /** Ends these exchanges. A credential that is being issued in one is on record when this resolves. */
+  async cancel(isMeant: (exchange: Exchange) => boolean): Promise<void> {
+    const { exchanges } = this.it
+    for (const [id] of (await exchanges.all()).filter(([, each]) => isMeant(each))) {
+      await this.locked(id, async (exchange) => {
+        if (exchange && isMeant(exchange)) await exchanges.remove(id)
+      })
+    }
   }
 
   /** The wallet declines an offer. */
@@ -96,9 +98,9 @@ export class Issuance {
 
   /** What a link would confirm. Looking changes nothing, so a mail scanner confirms nothing. */
   async behind(token: string): Promise<{ exchange: Exchange & Mailed; wallet: WalletMessenger }> {
-    const { exchanges, vault, clock } = this.it
+    const { context, exchanges, vault, clock } = this.it
     const [[, exchange] = []] = await exchanges.all({ token: vault.digest('link', token) })
-    const wallet = exchange && (await this.walletOf(exchange.connectionId))
+    const wallet = exchange && (await WalletMessenger.on(context, exchange.connectionId))
     if (!wallet || exchange?.step !== 'mailed' || exchange.until <= clock()) throw deadLink()
     return { exchange, wallet }
   }
@@ -106,22 +108,19 @@ export class Issuance {
   async confirmLink(token: string): Promise<void> {
     const { wallet } = await this.behind(token)
     await this.locks.run(wallet.connection.id, async () =>
-      this.confirm(wallet, (await this.behind(token)).exchange),
+      this.it.offers.confirm(wallet, (await this.behind(token)).exchange),
     )
   }
 
   /** Deletes what has run out, and sends the offers that a restart or an absent wallet held up. */
   async tidy(): Promise<void> {
-    const { exchanges, tallies, clock } = this.it
-    await this.locks.run('tallies', async () => {
-      for (const [key, { until }] of await tallies.all())
-        if (until <= clock()) await tallies.remove(key)
-    })
+    const { exchanges, mailLimit, context } = this.it
+    await mailLimit.tidy()
     const resume = (id: string): Promise<void> =>
       this.locked(id, async (exchange) => {
         if (exchange?.step !== 'confirmed' || exchange.offered) return
-        const wallet = await this.walletOf(id)
-        if (wallet) await this.offer(wallet, exchange)
+        const wallet = await WalletMessenger.on(context, id)
+        if (wallet) await this.it.offers.offer(wallet, exchange)
       })
     await Promise.all((await exchanges.all()).map(([id]) => resume(id)))
   }
@@ -130,10 +129,10 @@ export class Issuance {
     await Promise.race([Promise.all(this.leaving), setTimeout(STOP_WAIT_MS, null, { ref: false })])
   }
 
-  private locked(
+  private locked<Result>(
     connectionId: string,
-    work: (exchange: Exchange | undefined) => Promise<void>,
-  ): Promise<void> {
+    work: (exchange: Exchange | undefined) => Promise<Result>,
+  ): Promise<Result> {
     const { exchanges, clock } = this.it
     return this.locks.run(connectionId, async () => {
       const exchange = await exchanges.get(connectionId)
@@ -143,37 +142,22 @@ export class Issuance {
     })
   }
 
-  private async walletOf(connectionId: string): Promise<WalletMessenger | undefined> {
-    const connection = await this.it.context.resolve(DidCommConnectionsApi).findById(connectionId)
-    return connection ? new WalletMessenger(this.it.context, connection) : undefined
-  }
-
-  /** Counts a mail against each key, unless one of them has had its share. */
-  private mayMail(keys: string[]): Promise<boolean> {
-    const { tallies, clock } = this.it
-    return this.locks.run('tallies', async () => {
-      const [now, hour] = [clock(), 60 * MINUTE]
-      const recent = new Map<string, number[]>()
-      for (const key of keys)
-        recent.set(key, (await tallies.get(key))?.times.filter((at) => at > now - hour) ?? [])
-      if ([...recent.values()].some((times) => times.length >= MAILS_AN_HOUR)) return false
-      for (const [key, times] of recent)
-        await tallies.put(key, { times: [...times, now], until: now + hour })
-      return true
-    })
-  }
-
   private async mail(
     wallet: WalletMessenger,
     address: string,
     earlier: Exchange | undefined,
-  ): Promise<void> {
-    const { vault, exchanges, publicUrl, name, clock } = this.it
+    issuanceId = earlier?.step === 'mailed' && earlier.address === address
+      ? earlier.issuanceId
+      : undefined,
+  ): Promise<boolean> {
+    const { vault, exchanges, mailLimit, publicUrl, name, clock } = this.it
     const connectionId = wallet.connection.id
-    if (!(await this.mayMail([connectionId, vault.digest('mailbox', mailboxOf(address))]))) {
-      return wallet.say(
+    if (!(await mailLimit.take([connectionId, vault.digest('mailbox', mailboxOf(address))]))) {
+      await this.tell(
+        wallet,
         'Too many mails have gone to that address, or for this wallet. Try again in an hour.',
       )
+      return false
     }
     const [token, code] = [newSecret(), String(randomInt(1e8)).padStart(8, '0')]
     const secrets = {
@@ -184,7 +168,7 @@ export class Issuance {
     // Stored first: a link must work even if this process dies as the mail leaves.
     await exchanges.put(
       connectionId,
-      { ...mailed, connectionId, until: clock() + LINK_MS },
+      { ...mailed, connectionId, issuanceId, until: clock() + LINK_MS },
       secrets.tokenDigest,
     )
     const text = [
@@ -199,6 +183,12 @@ export class Issuance {
       secrets.tokenDigest,
       earlier,
     )
+    return true
+  }
+
+  /** A wallet that is away does not undo a mail, which the API may have asked for. */
+  private async tell(wallet: WalletMessenger, text: string): Promise<void> {
+    await wallet.say(text).catch(() => this.it.log.debug('a wallet could not be told of its mail'))
   }
 
   /** Tells the wallet how the mail fared; with a slow server, that it is on its way, and later if not. */
@@ -217,7 +207,7 @@ export class Issuance {
         return error instanceof MailFailure && error.isRefusal ? 'refused' : 'unsure'
       },
     )
-    const tell = async (failure: 'refused' | 'unsure'): Promise<void> => {
+    const fail = async (failure: 'refused' | 'unsure'): Promise<void> => {
       const exchange = await exchanges.get(id)
       if (exchange?.step !== 'mailed' || exchange.tokenDigest !== tokenDigest) return
       // A mail that may yet arrive must not hold a dead link.
@@ -225,7 +215,8 @@ export class Issuance {
         if (earlier?.step === 'mailed') await exchanges.put(id, earlier, earlier.tokenDigest)
         else await exchanges.remove(id)
       }
-      await wallet.say(
+      await this.tell(
+        wallet,
         'The mail could not be sent. Check the address, and send it again in a while.',
       )
     }
@@ -233,15 +224,16 @@ export class Issuance {
       sending,
       setTimeout(MAIL_WAIT_MS, 'slow' as const, { ref: false }),
     ])
-    if (soon === 'refused' || soon === 'unsure') return tell(soon)
+    if (soon === 'refused' || soon === 'unsure') return fail(soon)
     if (soon === 'slow') {
       const later: Promise<void> = sending
-        .then((failure) => failure && this.locks.run(id, () => tell(failure)))
-        .catch(() => log.debug('a wallet could not be told that its mail failed'))
+        .then((failure) => failure && this.locks.run(id, () => fail(failure)))
+        .catch(() => log.debug('a failed mail could not be dealt with'))
         .finally(() => this.leaving.delete(later))
       this.leaving.add(later)
     }
-    await wallet.say(
+    await this.tell(
+      wallet,
       `A mail is on its way. Open its link, or type its code here, within 15 minutes. This wallet's reference is ${wallet.reference}.`,
     )
   }
@@ -252,7 +244,8 @@ export class Issuance {
     code: string,
   ): Promise<void> {
     const { vault, exchanges } = this.it
-    if (vault.digest('code', code) === exchange.codeDigest) return this.confirm(wallet, exchange)
+    if (vault.digest('code', code) === exchange.codeDigest)
+      return this.it.offers.confirm(wallet, exchange)
     const triesLeft = exchange.triesLeft - 1
     if (triesLeft === 0) {
       await exchanges.remove(exchange.connectionId)
@@ -270,7 +263,7 @@ export class Issuance {
   ): Promise<void> {
     if (!exchange) return wallet.say(`Send that DID after the address. ${ASK}`)
     if (exchange.step === 'confirmed')
-      return this.offer(wallet, { ...exchange, claim: { ...exchange.claim, holder } })
+      return this.it.offers.offer(wallet, { ...exchange, claim: { ...exchange.claim, holder } })
     await this.it.exchanges.put(
       exchange.connectionId,
       { ...exchange, holder },
@@ -279,33 +272,5 @@ export class Issuance {
     await wallet.say(
       'The credential will be for that DID. Now open the link in the mail, or type its code.',
     )
-  }
-
-  private async confirm(
-    wallet: WalletMessenger,
-    { connectionId, address: email, holder: named }: Exchange & Mailed,
-  ): Promise<void> {
-    const { format, context, did: issuer, exchanges, clock } = this.it
-    const [holder, now] = [named ?? (await format.holderOf(context, wallet.connection)), clock()]
-    // A minute early, since a wallet whose clock is behind refuses a credential from the future.
-    const issuedAt = now - MINUTE
-    const claim = { issuer, holder, email, issuedAt, expiresAt: issuedAt + LIFETIME_MS }
-    const confirmed = { step: 'confirmed', claim, threadId: '', offered: false } as const
-    const exchange = { ...confirmed, connectionId, until: now + OFFER_MS }
-    await exchanges.put(connectionId, exchange)
-    await this.offer(wallet, exchange)
-  }
-
-  /** Each offer has a new thread, and only the latest is honoured. */
-  private async offer(wallet: WalletMessenger, earlier: Exchange & Confirmed): Promise<void> {
-    const { exchanges, format, log } = this.it
-    const exchange = { ...earlier, threadId: randomUUID(), offered: false }
-    await exchanges.put(exchange.connectionId, exchange)
-    try {
-      await wallet.offer(exchange.threadId, format.offer(exchange.claim))
-    } catch {
-      return log.debug('an offer did not reach its wallet, and will be sent again')
-    }
-    await exchanges.put(exchange.connectionId, { ...exchange, offered: true })
   }
 }

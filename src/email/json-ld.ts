@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { isDeepStrictEqual } from 'node:util'
 import {
+  type AgentContext,
   ClaimFormat,
   JsonTransformer,
   W3cCredential,
@@ -12,7 +13,26 @@ import { z } from 'zod'
 import { exactInstantField } from '../registry/inputs.js'
 import { iso } from '../rules/instants.js'
 import type { JsonObject } from '../rules/json.js'
-import type { EmailClaim, EmailFormat } from './format.js'
+import type { EmailClaim, IssuingFormat } from './format.js'
+
+/** A presentation as it reads, before anything in it is believed. */
+export interface Presented {
+  claim: EmailClaim
+  /** Whether the issuer it names signed the credential, just as it reads. */
+  isSignedByIssuer(): Promise<boolean>
+  /** Whether the key that signed the presentation is the credential holder's. */
+  isFromHolder: boolean
+}
+
+interface JsonLd extends IssuingFormat {
+  /** What the registry is asked about. */
+  credentialId: string
+  name: 'json-ld'
+  /** Credo's `proofFormats` for a request. */
+  proofRequest(): JsonObject
+  /** Takes Credo's presentation data, by format. Undefined if it is no credential of this kind. */
+  read(context: AgentContext, presentation: unknown): Presented | undefined
+}
 
 const TYPE = 'VerifiedEmailCredential'
 const SUITE = 'Ed25519Signature2018'
@@ -56,7 +76,7 @@ function isBy(did: string, purpose: string, signed: z.output<typeof proof>): boo
   return signed.verificationMethod.startsWith(`${did}#`) && signed.proofPurpose === purpose
 }
 
-export const JSON_LD: EmailFormat = {
+export const JSON_LD: JsonLd = {
   credentialId: TYPE,
   name: 'json-ld',
 

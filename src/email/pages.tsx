@@ -1,7 +1,7 @@
 import type { StandingInvitation } from '../agent/invitation.js'
 import { blank, Form, param } from '../http/pages/forms.js'
 import { Facts, qrCode, Snippet } from '../http/pages/parts.js'
-import { type Site, show, takeForms } from '../http/pages/site.js'
+import { Link, type Site, show, takeForms } from '../http/pages/site.js'
 import { type App, wantsPage } from '../http/web-server.js'
 import type { Issuance } from './issuance.js'
 
@@ -10,6 +10,7 @@ export async function issuerPages(
   site: Site,
   invitation: StandingInvitation,
   issuance: Issuance,
+  isRevocable: boolean,
 ): Promise<void> {
   await takeForms(app)
 
@@ -25,9 +26,15 @@ export async function issuerPages(
               <li>Scan this code with your wallet.</li>
               <li>When it asks, reply with your email address.</li>
               <li>Open the link in the mail and confirm, or type the mail's code in the wallet.</li>
-              <li>Accept the credential. It is good for 180 days.</li>
+              <li>Accept the credential. It is good for about six months.</li>
             </ol>
             <p>Your address is kept only until the credential is issued.</p>
+            {isRevocable && (
+              <p>
+                After that only a digest of it is, so that you can{' '}
+                <Link to="/revoke">revoke your credentials</Link> if you lose your wallet.
+              </p>
+            )}
             <details>
               <summary>The invitation as a link</summary>
               <Snippet label="the invitation" text={url} />

@@ -1,8 +1,5 @@
-import swagger from '@fastify/swagger'
-import swaggerUi from '@fastify/swagger-ui'
-import { jsonSchemaTransform } from 'fastify-type-provider-zod'
-import { VERSION } from '../runtime/package-files.js'
 import { adminApi } from './api/admin-api.js'
+import { describeApi } from './api/openapi.js'
 import { consolePages } from './console/console.js'
 import { didcommRoutes } from './didcomm.js'
 import { publicPages } from './pages/public-pages.js'
@@ -11,7 +8,7 @@ import { publicSite } from './pages/sites.js'
 import { explainer } from './problems.js'
 import { publicRoutes } from './public-routes.js'
 import type { Services } from './services.js'
-import { type App, basePathOf, createWebServer } from './web-server.js'
+import { type App, createWebServer } from './web-server.js'
 
 export async function buildApp(services: Services): Promise<App> {
   const { publicUrl, registry, log, limits, inbox, metrics } = services
@@ -19,24 +16,7 @@ export async function buildApp(services: Services): Promise<App> {
   const app = createWebServer(services, explain, problemPages(publicSite(services)))
   metrics.timeRequests(app)
 
-  await app.register(swagger, {
-    transform: jsonSchemaTransform,
-    openapi: {
-      openapi: '3.1.0',
-      info: { title: 'Trust registry', version: VERSION },
-      // Relative, so that "Try it out" works under whichever name the page was opened.
-      servers: [{ url: basePathOf(publicUrl) || '/' }],
-      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
-    },
-  })
-  await app.register(swaggerUi, {
-    routePrefix: '/docs',
-    indexPrefix: basePathOf(publicUrl),
-    theme: { title: 'Trust registry API' },
-    uiConfig: { layout: 'BaseLayout', validatorUrl: null },
-  })
-  app.get('/openapi.json', { schema: { hide: true } }, async () => app.swagger())
-
+  await describeApi(app, 'Trust registry', publicUrl)
   await didcommRoutes(app, inbox, limits.requests, explain)
   await app.register(async (scope: App) => publicRoutes(scope, services))
   await app.register(async (scope: App) => adminApi(scope, services, explain), {

@@ -6,7 +6,7 @@ import type { Role } from '../rules/roles.js'
 import { type Admin, requireRole } from '../rules/roles.js'
 import type { Log } from '../runtime/log.js'
 import type { RateLimit } from '../runtime/rate-limits.js'
-import type { App } from './web-server.js'
+import { type App, clientOf } from './web-server.js'
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -36,13 +36,25 @@ export function logRequests(scope: App, log: Log, what: string): void {
   )
 }
 
+/** Puts every route of this scope behind a bearer token. */
+export function requireToken(scope: App, signIn: SignIn, log: Log): void {
+  scope.addHook('onRequest', async (request, reply) => {
+    reply.header('cache-control', 'no-store')
+    const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1]
+    if (!token)
+      throw new RegistryError('unauthenticated', 'no-token', 'send Authorization: Bearer TOKEN')
+    admit(request, await signIn.check(token, clientOf(request)))
+  })
+  logRequests(scope, log, 'admin')
+}
+
 /** Checks tokens, and slows down whoever guesses at them. */
 export class SignIn {
   /** A token that has worked goes on working, so a guesser at the same address locks no admin out. */
   private readonly proven = new LRUCache<string, true>({ max: 1000 })
 
   constructor(
-    private readonly tokens: Tokens,
+    private readonly tokens: Pick<Tokens, 'digestOf' | 'holderOf'>,
     private readonly failures: RateLimit,
   ) {}
 

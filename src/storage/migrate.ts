@@ -6,6 +6,7 @@ import * as withdrawals from '../../migrations/0004-withdrawals.js'
 import * as connectionUse from '../../migrations/0005-connection-use.js'
 import * as signOn from '../../migrations/0006-sign-on.js'
 import * as publicLog from '../../migrations/0007-public-log.js'
+import * as issuedCredentials from '../../migrations/0008-issued-credentials.js'
 import { RegistryError } from '../rules/errors.js'
 import type { Database, Db } from './database.js'
 
@@ -17,6 +18,7 @@ const MIGRATIONS: Record<string, Migration> = {
   '0005-connection-use': connectionUse,
   '0006-sign-on': signOn,
   '0007-public-log': publicLog,
+  '0008-issued-credentials': issuedCredentials,
 }
 
 async function appliedMigrations(db: Db, schema: string | undefined): Promise<string[]> {

@@ -140,6 +140,34 @@ export interface Tables {
     reason: string | null
   }
 
+  // The next three are the email issuer's.
+  /** Its DID's log, its AnonCreds objects and, as base64, its tails files. */
+  issuer_files: { path: string; content: string }
+  revocation_registries: {
+    number: number
+    id: string
+    sealed_key: string
+    size: number
+    next_index: number
+    /** Of its newest status list. */
+    list_id: string
+  }
+  issued_credentials: {
+    seq: number
+    id: string
+    issuance_id: string | null
+    connection_id: string
+    issued_at: number
+    expires_at: number
+    address_digest: string | null
+    registry_id: string | null
+    registry_index: number | null
+    revoked_at: number | null
+    published_at: number | null
+    /** When its wallet is next to be told of the revocation. */
+    notify_at: number | null
+  }
+
   agent_keys: { id: string; sealed_seed: string }
   agent_records: { key: string; type: string; created_at: number; value: string; tags: string }
   agent_tags: { digest: string; record_key: string }

@@ -1,8 +1,7 @@
-import { RegistryError } from '../../rules/errors.js'
 import type { Explain } from '../problems.js'
 import type { Services } from '../services.js'
-import { admit, logRequests } from '../sign-in.js'
-import { type App, clientOf } from '../web-server.js'
+import { requireToken } from '../sign-in.js'
+import type { App } from '../web-server.js'
 import { applicationRoutes } from './applications.js'
 import { bulkRoutes } from './bulk.js'
 import { grantRoutes, issuerRoutes } from './issuers.js'
@@ -11,15 +10,7 @@ import { connectionRoutes, tokenRoutes, webhookRoutes } from './operations.js'
 import { transferRoutes } from './transfer.js'
 
 export async function adminApi(app: App, services: Services, explain: Explain): Promise<void> {
-  app.addHook('onRequest', async (request, reply) => {
-    reply.header('cache-control', 'no-store')
-    const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1]
-    if (!token)
-      throw new RegistryError('unauthenticated', 'no-token', 'send Authorization: Bearer TOKEN')
-    admit(request, await services.signIn.check(token, clientOf(request)))
-  })
-  logRequests(app, services.log, 'admin')
-
+  requireToken(app, services.signIn, services.log)
   issuerRoutes(app, services)
   grantRoutes(app, services)
   bulkRoutes(app, services)

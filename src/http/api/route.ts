@@ -17,18 +17,23 @@ export function asList<Item>({ items, nextCursor }: Page<Item>): Page<Item> {
   return { items, nextCursor }
 }
 
-/** An admin route's options: who may call it, and what it takes and gives. */
+/** The options of a route behind a token: what it takes and gives. */
+export function tokenRoute<Schema extends { response: object }>(
+  tag: string,
+  summary: string,
+  schema: Schema,
+): { schema: Schema } {
+  const response = { ...schema.response, default: problemSchema.describe('A problem') }
+  return { schema: { ...schema, response, tags: [tag], summary, security: [{ token: [] }] } }
+}
+
+/** The same for an admin route, with who may call it. */
 export function route<Schema extends { response: object }>(
   role: Role,
   tag: string,
   summary: string,
   schema: Schema,
 ): { config: { role: Role }; schema: Schema } {
-  const response = { ...schema.response, default: problemSchema.describe('A problem') }
-  const access = {
-    description: `Needs the ${role} role.`,
-    'x-role': role,
-    security: [{ token: [] }],
-  }
-  return { config: { role }, schema: { ...schema, response, tags: [tag], summary, ...access } }
+  const access = { description: `Needs the ${role} role.`, 'x-role': role }
+  return { config: { role }, ...tokenRoute(tag, summary, { ...schema, ...access }) }
 }

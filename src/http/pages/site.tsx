@@ -9,7 +9,7 @@ import type { Problem } from '../problems.js'
 import type { App } from '../web-server.js'
 
 const POLICY =
-  "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+  "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self' data:; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
 /** What surrounds every page of one part of the site. */
 export interface Site {
@@ -178,6 +178,7 @@ export function assetRoutes(app: App): void {
   const types = {
     'site.css': 'text/css',
     'copy.js': 'text/javascript',
+    'watch.js': 'text/javascript',
     'icon.svg': 'image/svg+xml',
   }
   for (const [name, type] of Object.entries(types)) {
