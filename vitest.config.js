@@ -7,6 +7,7 @@ const project = (name, include, more = {}) => ({ extends: true, test: { name, in
 const SUITES = [
   'postgres',
   'askar',
+  'anoncreds',
   'acapy',
   'browser',
   'package',
@@ -51,6 +52,7 @@ export default defineConfig({
           env: { TEST_WALLET: 'askar' },
         },
       ),
+      project('anoncreds', ['test/anoncreds/*.test.js'], { testTimeout: 240_000 }),
       project('acapy', ['test/acapy/*.test.js']),
       project('browser', ['test/browser/*.test.js']),
       project('package', ['test/package/*.test.js']),

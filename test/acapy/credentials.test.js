@@ -1,38 +1,10 @@
 import { describe, expect, test } from 'vitest'
 import { verifyEmail } from '../../src/email/index.js'
-import { RELEASES, startAcapy } from '../support/acapy.js'
+import { accept, invite, must, RELEASES, startAcapy, VERIFIER, WALLET } from '../support/acapy.js'
 import { credentialAgent } from '../support/email.js'
 import { testIssuer } from '../support/email-issuer.js'
 import { clientOf, testRegistry } from '../support/registry.js'
 import { signingWallet } from '../support/wallet.js'
-
-const WALLET =
-  '--auto-accept-requests --auto-respond-credential-offer --auto-store-credential --auto-respond-presentation-request'
-const VERIFIER = '--auto-accept-requests --auto-verify-presentation --preserve-exchange-records'
-
-async function must(acapy, method, path, body) {
-  const reply = await acapy(method, path, body)
-  expect(reply.status, reply.text).toBe(200)
-  return reply.body
-}
-
-async function accept(acapy, invitation) {
-  const { connection_id: id } = await must(
-    acapy,
-    'POST',
-    '/out-of-band/receive-invitation',
-    invitation,
-  )
-  await expect
-    .poll(async () => (await acapy('GET', `/connections/${id}`)).body.state)
-    .toBe('active')
-  return id
-}
-
-const invite = (acapy) =>
-  must(acapy, 'POST', '/out-of-band/create-invitation', {
-    handshake_protocols: ['https://didcomm.org/didexchange/1.1'],
-  })
 
 const newDid = async (acapy) =>
   (

@@ -103,7 +103,7 @@ test('a bad setting stops the start with one line that names it', async () => {
       ['--wallet', 'askar'],
       {
         LIB_ASKAR_PATH: '',
-        NODE_OPTIONS: `--require=${import.meta.dirname}/../support/without-askar.cjs`,
+        NODE_OPTIONS: `--require=${import.meta.dirname}/../support/without-libraries.cjs`,
       },
       'LIB_ASKAR_PATH',
     ],

@@ -43,12 +43,26 @@ export function command(args, env = SECRETS) {
 }
 
 /** `trust-registry email-issuer` as a process. */
-export async function serveEmailIssuer({ flags = [], env } = {}) {
-  const dataDir = scratchFolder()
-  const args = ['email-issuer', '--port', '0', '--rate-limit', '0', '--data-dir', dataDir, ...flags]
+export async function serveEmailIssuer({
+  flags = [],
+  env,
+  dataDir = scratchFolder(),
+  port: wanted = '0',
+} = {}) {
+  const args = [
+    'email-issuer',
+    '--port',
+    wanted,
+    '--rate-limit',
+    '0',
+    '--data-dir',
+    dataDir,
+    ...flags,
+  ]
   const running = launch(process.execPath, [MAIN, ...args], { env })
   const [, port] = await running.printed(/Page +http:\/\/localhost:(\d+)[\s\S]*Next, list it/)
-  return { ...callsTo(`http://127.0.0.1:${port}`), ...running, dataDir }
+  const again = (env) => serveEmailIssuer({ flags, env, dataDir, port })
+  return { ...callsTo(`http://127.0.0.1:${port}`), ...running, dataDir, again }
 }
 
 /** `trust-registry serve` as a process. `again` starts it once more on the same port and data. */

@@ -4,9 +4,9 @@ import { startMailbox } from '../../src/demo/mailbox.js'
 import { startEmailIssuer } from '../../src/email/issuer.js'
 import { createLog } from '../../src/runtime/log.js'
 import { Peer, RETURN_ROUTE } from './peer.js'
-import { mockServer, scratchFolder, stopForRestart } from './registry.js'
+import { callsTo, mockServer, scratchFolder, stopForRestart, TOKEN } from './registry.js'
 
-export async function testIssuer({ mailbox: given, url } = {}) {
+export async function testIssuer({ mailbox: given, url, ...overrides } = {}) {
   const [mailbox, logs, clock] = [given ?? (await startMailbox()), [], { ahead: 0 }]
   const settings = {
     ...{
@@ -24,12 +24,16 @@ export async function testIssuer({ mailbox: given, url } = {}) {
     },
     log: createLog('debug', { write: (line) => logs.push(line) }),
     clock: () => Date.now() + clock.ahead,
+    adminToken: TOKEN,
+    revocationRegistrySize: 100,
+    ...overrides,
   }
   let running = await startEmailIssuer(settings)
   onTestFinished(() => Promise.all([running.stop(), mailbox.close()]))
+  const port = settings.port || Number(new URL(running.publicUrl).port)
   const restart = async () => {
     await stopForRestart(running, running.publicUrl)
-    running = await startEmailIssuer({ ...settings, port: Number(new URL(running.publicUrl).port) })
+    running = await startEmailIssuer({ ...settings, port })
   }
   const secrets = () => {
     const { raw } = mailbox.received.at(-1)
@@ -39,8 +43,9 @@ export async function testIssuer({ mailbox: given, url } = {}) {
     }
   }
   return {
-    url: running.publicUrl,
+    ...callsTo(`http://localhost:${port}`),
     did: running.did,
+    credential: running.credential,
     mailbox,
     logs,
     clock,

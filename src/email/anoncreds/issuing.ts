@@ -1,4 +1,4 @@
-import { hash } from 'node:crypto'
+import { hash, randomUUID } from 'node:crypto'
 import { isObject, type JsonObject } from '../../rules/json.js'
 import { type IssuingFormat, RequestRefused } from '../format.js'
 import type { Definition } from './definition.js'
@@ -29,7 +29,10 @@ export function anonCredsFormat(
     async issue(_context, claim, { threadId, request }) {
       if (!isObject(request) || request.cred_def_id !== definition.id) throw new RequestRefused()
       const { registry, list, index } = await registries.allocate()
-      const input = { definition, registry, list, index, request, values: valuesOf(claim) }
+      // A credential is tied to its status only by a hash of this and its index. A wallet that chose it
+      // could present a revoked credential with the status of one at that index in another registry.
+      const salted = { ...request, prover_did: undefined, entropy: randomUUID() }
+      const input = { definition, registry, list, index, request: salted, values: valuesOf(claim) }
       const content = await library
         .run('createCredential', { ...input, offer: offerOn(threadId) })
         .catch(() => {

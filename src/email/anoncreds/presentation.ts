@@ -74,7 +74,8 @@ const presentation = z.object({
             }),
           ]),
         }),
-        non_revoc_proof: z.looseObject({}).nullish(),
+        // With an `m2` of its own it is of the old kind, which is not tied to the credential.
+        non_revoc_proof: z.object({ x_list: z.object({ m2: z.null().optional() }) }).nullish(),
       }),
     ]),
   }),
