@@ -31,13 +31,14 @@ export default defineConfig({
     expect: { requireAssertions: true, poll: { timeout: 30_000 } },
     server: { deps: { external: [/\/dist\/src\//] } },
     projects: [
-      project('node', ['test/**/*.test.js'], { exclude: foldersOf([...SUITES, 'long']) }),
+      project('node', ['test/**/*.test.js'], { exclude: foldersOf([...SUITES, 'long', 'fuzz']) }),
       project('long', ['test/long/*.test.js']),
+      project('fuzz', ['test/fuzz/*.test.js']),
       project('postgres', ['test/**/*.test.js'], {
         exclude: [
           ...foldersOf([...SUITES.slice(1), ...WITHOUT_A_DATABASE]),
           'test/**/{json,disk-space,releases,staying-up,operator-commands,mail-relays,kinds}.test.js',
-          'test/client/mirror.test.js',
+          'test/**/{mirror,email-commands}.test.js',
         ],
         globalSetup: 'test/support/postgres.js',
       }),

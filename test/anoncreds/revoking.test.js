@@ -160,21 +160,21 @@ test('kill -9 at each write of an issuance, and of a revocation, loses none and 
     await issuer.must('POST', '/revocations', { address: `issued${at}@example.org` })
   expect(await Promise.all(held.map(isRevoked))).toEqual([true, true, true, true])
 
-  const outcomes = []
-  for (const at of [1, 2, 4, 6, 7, 8]) {
-    const [address, earlier] = [
-      `revoked${at}@example.org`,
-      revokedIn((await listsOf(held[0].registryId)).at(-1)),
-    ]
-    const credential = await holder.obtain(withMail(), address)
-    await restart(dying('update "issued_credentials" set "revoked_at"', at))
-    const isAcknowledged = await issuer.must('POST', '/revocations', { address }).then(
-      () => true,
-      () => false,
-    )
-    await restart()
-    outcomes.push(`${isAcknowledged} ${await isRevoked(credential)}`)
-    expect(revokedIn((await listsOf(credential.registryId)).at(-1))).toEqual(
+  const [points, waiting, outcomes] = [[1, 2, 4, 6, 7, 8], [], []]
+  for (const at of points) waiting.push(await holder.obtain(withMail(), `revoked${at}@example.org`))
+  const dyingAt = (at) => at && dying('update "issued_credentials" set "revoked_at"', at)
+  await restart(dyingAt(points[0]))
+  for (const [round, at] of points.entries()) {
+    const earlier = revokedIn((await listsOf(held[0].registryId)).at(-1))
+    const isAcknowledged = await issuer
+      .must('POST', '/revocations', { address: `revoked${at}@example.org` })
+      .then(
+        () => true,
+        () => false,
+      )
+    await restart(dyingAt(points[round + 1]))
+    outcomes.push(`${isAcknowledged} ${await isRevoked(waiting[round])}`)
+    expect(revokedIn((await listsOf(held[0].registryId)).at(-1))).toEqual(
       expect.arrayContaining(earlier),
     )
   }

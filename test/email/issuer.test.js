@@ -5,10 +5,9 @@ import { expect, test } from 'vitest'
 import { adoptConnectionKey } from '../../src/demo/holder.js'
 import { parseAddress } from '../../src/email/address.js'
 import { verifyEmail } from '../../src/email/index.js'
-import { command, launch, MAIN } from '../support/command.js'
 import { credentialAgent, introduce } from '../support/email.js'
 import { bareWallet, contentOf, isOffer, post, testIssuer } from '../support/email-issuer.js'
-import { scratchFolder, testRegistry } from '../support/registry.js'
+import { testRegistry } from '../support/registry.js'
 import { newSigner } from '../support/signers.js'
 
 const ADDRESS = 'Ann.Lee@example.org'
@@ -191,30 +190,6 @@ test('an SMTP failure is told to the user, and logged without the address', asyn
   expect((await wallet.type(ADDRESS)).content).toContain('could not be sent')
   expect(issuer.logs.join()).toContain('a mail could not be sent')
   expect(issuer.logs.join()).not.toContain('example.org')
-})
-
-test('with no SMTP server, mail goes to a folder, but only on loopback', async () => {
-  const dataDir = scratchFolder()
-  const args = ['email-issuer', '--port', '0', '--data-dir', dataDir]
-  const [, url] = await launch(process.execPath, [MAIN, ...args]).printed(
-    /Page +(\S+)\/[\s\S]*is not sent, but written to/,
-  )
-  await (await bareWallet({ url })).type(ADDRESS)
-  expect(
-    readFileSync(join(dataDir, 'mail', readdirSync(join(dataDir, 'mail'))[0]), 'utf8'),
-  ).toContain(`${url}/confirm/`)
-  expect(await command([...args, '--public-url', 'https://issuer.example'], {})).toMatchObject({
-    code: 2,
-    stderr: expect.stringContaining('SMTP_URL'),
-  })
-})
-
-test('the demo accepts a credential and then refuses it', async () => {
-  expect(await command(['demo'], {})).toMatchObject({
-    code: 0,
-    stderr: '',
-    stdout: expect.stringMatching(/accepted[\s\S]*refused.*revoked since 2/),
-  })
 })
 
 test('a wallet may name a did:key as the subject, before the code or after the offer', async () => {

@@ -9,6 +9,8 @@ import { clientOf, testRegistry } from '../support/registry.js'
 
 const CODES = { 1: 'anoncreds', 2: 'json-ld', 3: 'jwt' }
 const STATUSES = ['not-found', 'valid', 'expired', 'terminated', 'revoked']
+// A mutant must be found by what the admin meant, and not by two views that disagree.
+const MIRRORS = !process.env.MUTANT
 const RUNS = Number(process.env.INTENT_RUNS ?? 20)
 
 /** Whether a question about this key, in its format or in none, must not be answered "valid". */
@@ -26,6 +28,22 @@ function isForbidden({ intent, held }, key, time, namesFormat) {
   }
   if (key !== SCHEMA || hasBegun(SCHEMA)) return intent.forbids(key, time)
   return DEFINITIONS.every((each) => !held.has(each) || intent.forbids(each, time))
+}
+
+async function expectFromMirror(copy, questions, response) {
+  await copy.refresh()
+  const { results } = await copy.query(
+    questions.map(({ issuer, credentialId, format, namesFormat, time }) => ({
+      ...{ issuer, credentialId },
+      format: namesFormat ? format : undefined,
+      asOf: time && new Date(time),
+    })),
+  )
+  expect(
+    results
+      .map((each) => `${STATUSES.indexOf(each.status) + 1} ${each.statusDate?.toISOString()}`)
+      .join('\n'),
+  ).toBe(response.map((each) => `${each.status} ${each.status_date}`).join('\n'))
 }
 
 /** Every grant, by each name of the issuer, with and without its format, now and at other times. */
@@ -51,19 +69,7 @@ async function checkDidComm(play, { peer, copy }, seen) {
       }),
     ),
   )
-  await copy.refresh()
-  const { results } = await copy.query(
-    questions.map(({ issuer, credentialId, format, namesFormat, time }) => ({
-      ...{ issuer, credentialId },
-      format: namesFormat ? format : undefined,
-      asOf: time && new Date(time),
-    })),
-  )
-  expect(
-    results
-      .map((each) => `${STATUSES.indexOf(each.status) + 1} ${each.statusDate?.toISOString()}`)
-      .join('\n'),
-  ).toBe(response.map((each) => `${each.status} ${each.status_date}`).join('\n'))
+  if (copy) await expectFromMirror(copy, questions, response)
   const wrong = questions.filter(({ key, time = play.now, namesFormat, issuer }, at) => {
     const forbidden =
       (issuer === play.alias && !play.hasAlias) || isForbidden(play, key, time, namesFormat)
@@ -213,7 +219,11 @@ test('whatever admins do, nothing that a withdrawal covers is valid until an edi
   const registry = await testRegistry()
   const [peer, seen] = [await Peer.connect(registry.url), new Set()]
   registry.clock.set('2030-01-01')
-  const askers = { peer, client: await clientOf(registry), copy: await mirrorOf(registry) }
+  const askers = {
+    peer,
+    client: await clientOf(registry),
+    copy: MIRRORS && (await mirrorOf(registry)),
+  }
   let run = 0
   const property = fc.asyncProperty(
     fc.array(action, { minLength: 12, maxLength: 22, size: 'max' }),
@@ -225,7 +235,7 @@ test('whatever admins do, nothing that a withdrawal covers is valid until an edi
         await checkDidComm(play, askers, seen)
       }
       await checkOtherViews(play, peer)
-      await checkMirror(play, askers)
+      if (MIRRORS) await checkMirror(play, askers)
     },
   )
   await fc.assert(property, { seed: 781, numRuns: RUNS, endOnFailure: true })
