@@ -2,7 +2,7 @@ import { hash } from 'node:crypto'
 import * as oidc from 'openid-client'
 import type { Send } from '../network/outbound.js'
 import { messageOf, RegistryError } from '../rules/errors.js'
-import { isObject, type JsonObject } from '../rules/json.js'
+import { isObject, type JsonObject, valueAt } from '../rules/json.js'
 import { type Admin, ROLES, type Role } from '../rules/roles.js'
 
 export interface SignOnSettings {
@@ -26,10 +26,7 @@ export interface Attempt {
 
 /** A claim's name may itself hold dots, as a URL does. Otherwise they lead into it. */
 function claimIn(claims: JsonObject, name: string): unknown {
-  if (Object.hasOwn(claims, name)) return claims[name]
-  return name
-    .split('.')
-    .reduce<unknown>((inner, step) => (isObject(inner) ? inner[step] : undefined), claims)
+  return Object.hasOwn(claims, name) ? claims[name] : valueAt(claims, name)
 }
 
 /** People can often choose their own name, so the subject goes with it. No token's name has brackets. */

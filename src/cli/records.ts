@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { z } from 'zod'
-import { isObject, type JsonObject } from '../rules/json.js'
+import { isObject, type JsonObject, valueAt } from '../rules/json.js'
 import { AdminClient } from './admin-client.js'
 import { say, sayJson, sayTable, warn } from './terminal.js'
 
@@ -15,9 +15,7 @@ export function step(id: string): string {
 }
 
 function cellOf(record: JsonObject, path: string): string {
-  const value = path
-    .split('.')
-    .reduce<unknown>((inner, name) => (isObject(inner) ? inner[name] : undefined), record)
+  const value = valueAt(record, path)
   return value === null || value === undefined
     ? '-'
     : typeof value === 'object'

@@ -26,3 +26,8 @@ export function isSameJson(a: unknown, b: unknown): boolean {
   if (!isObject(a) || !isObject(b)) return a === b
   return Object.keys({ ...a, ...b }).every((name) => isSameJson(a[name], b[name]))
 }
+
+/** The value that a path such as `a.b` leads to. */
+export function valueAt(value: unknown, path: string): unknown {
+  return path.split('.').reduce((inner, name) => (isObject(inner) ? inner[name] : undefined), value)
+}

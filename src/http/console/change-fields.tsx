@@ -30,7 +30,7 @@ export function ReasonField(): VNode {
   )
 }
 
-export function ChangeFields(): VNode {
+function ChangeFields(): VNode {
   return (
     <>
       <Field
@@ -47,7 +47,7 @@ export function ChangeFields(): VNode {
 
 export const changeForm = changeInput.extend({ reason: reasonField })
 
-export function RenewalFields(): VNode {
+function RenewalFields(): VNode {
   return (
     <>
       <Field

@@ -122,7 +122,7 @@ function aboutOperations({ event: { type, data }, earlier = data }: Told): strin
   return phrases[type] ?? `recorded “${type}”`
 }
 
-export function EventSentence({ told }: { told: Told }): VNode {
+function EventSentence({ told }: { told: Told }): VNode {
   const { event, name, isListed } = told
   const { actor, issuer: did, recordedAt, effectiveAt } = event
   const label = name ?? abridged(did ?? '')
