@@ -5,6 +5,19 @@ import { isObject } from '../rules/json.js'
 import { DataFolder } from '../storage/data-folder.js'
 import { badSetting, baseUrl, dataDirOption, parseFlags, secret, setting } from './settings.js'
 
+const REGISTRY = {
+  name: 'registry',
+  variable: 'ADMIN_TOKEN',
+  tokenFile: 'admin-token',
+  urlFile: 'server-url',
+} as const
+const EMAIL_ISSUER = {
+  name: 'email issuer',
+  variable: 'ISSUER_TOKEN',
+  tokenFile: 'issuer-token',
+  urlFile: 'issuer-url',
+} as const
+
 export function withAdminFlags(command: Command): Command {
   return command
     .addOption(setting('url', 'url', 'the registry (default: the one running on the data folder)'))
@@ -27,16 +40,18 @@ export class AdminClient {
       z.object({ url: baseUrl.optional(), dataDir: z.string() }),
       command,
     )
-    this.server = command.parent?.name() === 'email-issuer' ? 'email issuer' : 'registry'
+    const { name, variable, tokenFile, urlFile } =
+      command.parent?.name() === 'email-issuer' ? EMAIL_ISSUER : REGISTRY
+    this.server = name
     const folder = new DataFolder(dataDir)
-    const token = secret('ADMIN_TOKEN') ?? folder.read('admin-token')
+    const token = secret(variable) ?? folder.read(tokenFile)
     if (token === undefined) {
       throw badSetting(
-        `no admin token in ${dataDir}: start the ${this.server}, give its --data-dir, or set TRUST_REGISTRY_ADMIN_TOKEN`,
+        `no admin token in ${dataDir}: start the ${this.server}, give its --data-dir, or set TRUST_REGISTRY_${variable}`,
       )
     }
     this.token = token
-    const found = url ?? folder.read('server-url')
+    const found = url ?? folder.read(urlFile)
     if (found === undefined) {
       throw badSetting(
         `no ${this.server} is running on ${dataDir}: start it, or give its --data-dir or --url`,

@@ -40,14 +40,8 @@ function smtpSettings(command: Command): { url: string; from: string } | undefin
   return { url, from: parseFlags(z.object({ mailFrom }), command).mailFrom }
 }
 
-function whereTokenIs({
-  adminToken,
-  dataDir,
-}: {
-  adminToken: string | undefined
-  dataDir: string
-}): string {
-  return adminToken ? 'the token that you set' : `the token in ${dataDir}/admin-token`
+function whereTokenIs(token: string | undefined, file: string): string {
+  return token ? 'the token that you set' : `the token in ${file}`
 }
 
 async function runIssuer(command: Command): Promise<void> {
@@ -55,7 +49,7 @@ async function runIssuer(command: Command): Promise<void> {
     ...processSettings(command),
     ...parseFlags(issuerFlags, command),
     smtp: smtpSettings(command),
-    adminToken: strongSecret('ADMIN_TOKEN'),
+    token: strongSecret('ISSUER_TOKEN'),
   }
   const { startEmailIssuer } = await import('../email/issuer.js')
   const { did, credential, publicUrl, mailFolder, stop } = await startEmailIssuer(settings)
@@ -66,7 +60,7 @@ async function runIssuer(command: Command): Promise<void> {
     'The verified-email issuer is running.',
     '',
     `  Page  ${publicUrl}/`,
-    `  API   ${publicUrl}/docs, with ${whereTokenIs(settings)}`,
+    `  API   ${publicUrl}/docs, with ${whereTokenIs(settings.token, `${settings.dataDir}/issuer-token`)}`,
     `  DID   ${did}`,
     `  Mail  ${mailFolder ? `is not sent, but written to ${mailFolder}, since no SMTP server is set` : 'goes by SMTP'}`,
     '',
@@ -79,17 +73,18 @@ async function runVerifier(command: Command): Promise<void> {
   const settings = {
     ...processSettings(command),
     ...parseFlags(verifierFlags, command),
-    adminToken: strongSecret('ADMIN_TOKEN'),
+    token: strongSecret('VERIFIER_TOKEN'),
   }
   const { startEmailVerifier } = await import('../email/website/server.js')
   const { publicUrl, registryDid, format, stop } = await startEmailVerifier(settings)
   serveUntilSignalled(settings.log, stop)
-  const token = settings.adminToken ? 'TOKEN' : `$(cat ${settings.dataDir}/admin-token)`
+  const file = `${settings.dataDir}/verifier-token`
+  const token = settings.token ? 'TOKEN' : `$(cat ${file})`
   const isLimited = !settings.format && format === 'json-ld'
   say(
     'The verified-email verifier is running.',
     '',
-    `  API       ${publicUrl}/docs, with ${whereTokenIs(settings)}`,
+    `  API       ${publicUrl}/docs, with ${whereTokenIs(settings.token, file)}`,
     `  Registry  ${registryDid}`,
     `  Format    ${format}${isLimited ? ", since AnonCreds' native library is missing" : ''}`,
     '',
@@ -104,12 +99,18 @@ export function emailCommands(program: Command): void {
     .description('run an issuer of verified-email credentials, or manage one that runs')
   withProcessFlags(issuer, { port: '3001', name: 'Email issuer', dataDir: './email-data' })
     .addOption(setting('mail-from', 'address', 'the sender; needed with TRUST_REGISTRY_SMTP_URL'))
-    .addOption(setting('format', 'name', 'json-ld (the default) or anoncreds'))
+    .addOption(
+      setting(
+        'format',
+        'name',
+        'json-ld or anoncreds (default: what the folder has, or else json-ld)',
+      ),
+    )
     .addOption(
       setting(
         'revocation-registry-size',
         'number',
-        'of each new AnonCreds revocation registry',
+        'the size of each new AnonCreds revocation registry, from 4 to 4000',
         '1000',
       ),
     )
@@ -118,11 +119,17 @@ export function emailCommands(program: Command): void {
 
   const verifier = program
     .command('email-verifier')
-    .description('run a verifier of those credentials, for a website to call')
+    .description('run a verifier of verified-email credentials, for a website to call')
   withProcessFlags(verifier, { port: '3002', name: 'Email verifier', dataDir: './verifier-data' })
-    .addOption(setting('registry', 'url', "the trust registry's URL or did:web"))
+    .addOption(setting('registry', 'url', "required: the trust registry's URL or did:web"))
     .addOption(setting('registry-did', 'did', 'the DID that it must prove'))
-    .addOption(setting('format', 'name', 'json-ld, anoncreds or either (default: all that it can)'))
+    .addOption(
+      setting(
+        'format',
+        'name',
+        'json-ld, anoncreds or either (default: either, or json-ld without the native library)',
+      ),
+    )
     .action(() => runVerifier(verifier))
 
   program

@@ -95,7 +95,7 @@ export function logCommands(program: Command): void {
     .description("check a registry's public log")
     .command('verify <url>')
     .description('check the log and print what changed; needs no token, and exits 1 on a fault')
-    .requiredOption('--registry <did>', 'the DID that must have signed it')
+    .requiredOption('--registry <did>', 'required: the did:key or did:web that must have signed it')
     .option('--state <file>', 'what the last run saw; it is made or replaced if the log is intact')
     .option('--checkpoint <file>', 'a checkpoint that someone else was shown')
     .option('--json', 'print each change as a line of JSON')

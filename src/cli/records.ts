@@ -57,6 +57,10 @@ export async function call(
   if (!isObject(reply)) return say('Done.')
   const { warnings = [], ...record } = reply
   for (const each of [warnings].flat().filter(isObject)) warn(`warning: ${each.message}`)
+  sayRecord(record)
+}
+
+export function sayRecord(record: JsonObject): void {
   const width = Math.max(...Object.keys(record).map((name) => name.length))
   say(...Object.keys(record).map((name) => `${name.padEnd(width)}  ${cellOf(record, name)}`))
 }

@@ -28,7 +28,7 @@ export function sayJson(value: unknown): void {
 export function sayTable(headings: string[], rows: string[][]): void {
   const lines = [headings, ...rows].map((cells) => cells.map(printable))
   const widths = headings.map((_, at) =>
-    lines.reduce((widest, cells) => Math.min(64, Math.max(widest, cells[at]?.length ?? 0)), 0),
+    lines.reduce((widest, cells) => Math.min(100, Math.max(widest, cells[at]?.length ?? 0)), 0),
   )
   for (const cells of lines)
     say(

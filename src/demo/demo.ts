@@ -96,7 +96,7 @@ async function verifierOf(
 async function play(started: Started, say: Say, format: FormatName): Promise<boolean> {
   const folder = await mkdtemp(join(tmpdir(), 'trust-registry-demo-'))
   started.add(() => rm(folder, { recursive: true }))
-  const [log, adminToken, isAnonCreds] = [createLog('error'), newSecret(), format === 'anoncreds']
+  const [log, token, isAnonCreds] = [createLog('error'), newSecret(), format === 'anoncreds']
   const settings = (name: string): ProcessSettings => ({
     ...{ name, log, clock: Date.now, dataDir: join(folder, name), wallet: 'builtin' },
     ...{ host: '127.0.0.1', port: 0, rateLimit: 0, outboundAllow: [], trustedProxy: [] },
@@ -110,7 +110,7 @@ async function play(started: Started, say: Say, format: FormatName): Promise<boo
     ...settings('issuer'),
     smtp,
     format,
-    adminToken,
+    token,
     revocationRegistrySize: 100,
   })
   started.add(issuer.stop)
@@ -138,7 +138,7 @@ async function play(started: Started, say: Say, format: FormatName): Promise<boo
   if (isAnonCreds) {
     await fetch(`${issuer.publicUrl}/api/v1/revocations`, {
       method: 'POST',
-      headers: { authorization: `Bearer ${adminToken}`, 'content-type': 'application/json' },
+      headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json' },
       body: JSON.stringify({ address: ADDRESS }),
     })
     step('The issuer revokes that credential, and the wallet presents it all the same.')

@@ -18,7 +18,10 @@ export interface IssuerServices {
 }
 
 /** Always in a body: a path or a query would reach a proxy's log. */
-const address = z.string().transform(parseAddress).pipe(z.string('must be one email address'))
+const address = z
+  .string()
+  .transform(parseAddress)
+  .pipe(z.string('must be one email address, with an ASCII local part that has no quotes or %'))
 
 const revocationInput = z.strictObject({
   id: z.string().optional().describe("One credential's"),

@@ -88,9 +88,11 @@ async function inAnonCreds(
   { context }: RunningAgent,
   { database, vault, publicUrl }: Resources,
   library: Library,
-  { clock, revocationRegistrySize: size = REGISTRY_SIZE }: EmailIssuerSettings,
+  { clock, log, revocationRegistrySize: size = REGISTRY_SIZE }: EmailIssuerSettings,
 ): Promise<Issuing> {
   const shared = { database, vault, library, publicUrl }
+  if (!(await hasDefinition(database.reader)))
+    log.info('making the AnonCreds keys, which takes some seconds')
   const { definition, signer } = await loadDefinition({ context, ...shared })
   const registries = new RevocationRegistries({ ...shared, definition, signer, clock, size })
   await registries.keepSpare()
@@ -252,7 +254,7 @@ export function startEmailIssuer(settings: EmailIssuerSettings): Promise<Running
     await serveWeb(
       { settings, resources, site, inbox, started },
       {
-        title: 'Email issuer',
+        role: 'issuer',
         health: { did, ...credential },
         api: (scope: App) => issuerApi(scope, { requests, connections, credentials, revocations }),
         async pages(scope: App) {

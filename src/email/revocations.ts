@@ -167,6 +167,6 @@ export class Revocations {
 }
 
 export function notRevocable(): RegistryError {
-  const message = 'a JSON-LD credential cannot be revoked; only those of --format anoncreds can'
+  const message = 'only AnonCreds credentials can be revoked, and this is JSON-LD'
   return new RegistryError('conflict', 'not-revocable', message)
 }

@@ -12,7 +12,8 @@ import { newSecret } from '../storage/vault.js'
 // What the email issuer and the verifier serve alike: DIDComm, pages, and an API behind one token.
 
 export interface EmailProcessSettings extends ProcessSettings {
-  adminToken?: string | undefined
+  /** Of its API. Without it, one is generated and kept in the data folder. */
+  token?: string | undefined
 }
 
 interface Process {
@@ -24,7 +25,7 @@ interface Process {
 }
 
 interface Routes {
-  title: string
+  role: 'issuer' | 'verifier'
   health: object
   api(scope: App): void
   pages(scope: App): Promise<void>
@@ -36,11 +37,11 @@ export function siteOf(name: string, publicUrl: string, footer: string): Site {
 
 export async function serveWeb(
   { settings, resources, site, inbox, started }: Process,
-  { title, health, api, pages }: Routes,
+  { role, health, api, pages }: Routes,
 ): Promise<void> {
   const { port, publicUrl, folder, database, vault, limits } = resources
   const digestOf = (token: string): string => vault.digest('token', token)
-  const own = digestOf(settings.adminToken ?? folder.keep('admin-token', `tir_${newSecret()}`))
+  const own = digestOf(settings.token ?? folder.keep(`${role}-token`, `tir_${newSecret()}`))
   const signIn = new SignIn(
     {
       digestOf,
@@ -51,7 +52,7 @@ export async function serveWeb(
 
   const explain = explainer(database, settings.log)
   const app = createWebServer({ ...settings, publicUrl, limits }, explain, problemPages(site))
-  await describeApi(app, title, publicUrl)
+  await describeApi(app, `Email ${role}`, publicUrl)
   await didcommRoutes(app, inbox, limits.requests, explain)
   await app.register(
     async (scope: App) => {
@@ -64,5 +65,6 @@ export async function serveWeb(
   app.get('/health', { config: { unlimited: true } }, async () => ({ status: 'ok', ...health }))
   assetRoutes(app)
   const localUrl = await listen(app, settings.host, port, started)
-  started.add(folder.announce(localUrl + basePathOf(publicUrl)))
+  if (role === 'issuer')
+    started.add(folder.announce(localUrl + basePathOf(publicUrl), 'issuer-url'))
 }

@@ -15,9 +15,13 @@ import { join } from 'node:path'
 import { messageOf, RegistryError } from '../rules/errors.js'
 
 export const SECRET_FILES = ['admin-token', 'wallet-key'] as const
-type Kept = (typeof SECRET_FILES)[number] | 'server-url'
+// Each process has names of its own, so that those which share a folder do not share a token.
+export type TokenFile = 'admin-token' | 'issuer-token' | 'verifier-token'
+export type UrlFile = 'server-url' | 'issuer-url'
+type Kept = 'wallet-key' | TokenFile | UrlFile
 
-const OWN_FILES = /^(admin-token|wallet-key|server-url|mail$|(registry|issuer|askar)\.db)/
+const OWN_FILES =
+  /^((admin|issuer|verifier)-token|wallet-key|(server|issuer)-url|mail$|(registry|issuer|askar)\.db)/
 
 export class DataFolder {
   constructor(readonly path: string) {}
@@ -41,15 +45,15 @@ export class DataFolder {
   read(name: Kept): string | undefined {
     if (!existsSync(this.file(name))) return undefined
     const value = readFileSync(this.file(name), 'utf8').trim()
-    if (value || name === 'server-url') return value || undefined
+    if (value || name.endsWith('-url')) return value || undefined
     throw new RegistryError('invalid', 'bad-setting', `${this.file(name)} is empty; restore it`)
   }
 
-  /** Tells the command where this folder's registry is, until the returned function is called. */
-  announce(url: string): () => void {
-    writeFileSync(this.file('server-url'), url)
+  /** Tells the command where this folder's server is, until the returned function is called. */
+  announce(url: string, name: UrlFile = 'server-url'): () => void {
+    writeFileSync(this.file(name), url)
     return () => {
-      if (this.read('server-url') === url) rmSync(this.file('server-url'), { force: true })
+      if (this.read(name) === url) rmSync(this.file(name), { force: true })
     }
   }
 

@@ -1,12 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { command, launch, MAIN } from '../support/command.js'
+import { command, launch, MAIN, serve, serveEmailIssuer } from '../support/command.js'
 import { bareWallet } from '../support/email-issuer.js'
 import { scratchFolder } from '../support/registry.js'
 
 const ADDRESS = 'Ann.Lee@example.org'
-const _MINUTE = 60_000
 
 test('with no SMTP server, mail goes to a folder, but only on loopback', async () => {
   const dataDir = scratchFolder()
@@ -30,4 +29,31 @@ test('the demo accepts a credential and then refuses it', async () => {
     stderr: '',
     stdout: expect.stringMatching(/accepted[\s\S]*refused.*revoked since 2/),
   })
+})
+
+test("in the registry's folder, the issuer and the verifier have tokens of their own, and each command finds its server", async () => {
+  const registry = await serve({ env: {} })
+  const { dataDir } = registry
+  await serveEmailIssuer({ dataDir })
+  const args = [
+    MAIN,
+    'email-verifier',
+    '--port',
+    '0',
+    '--registry',
+    registry.url,
+    '--data-dir',
+    dataDir,
+  ]
+  const [, url] = await launch(process.execPath, args).printed(/curl -X POST (\S+)/)
+  const tokens = ['admin', 'issuer', 'verifier'].map((name) =>
+    readFileSync(join(dataDir, `${name}-token`), 'utf8').trim(),
+  )
+  const start = async (token) =>
+    (await fetch(url, { method: 'POST', headers: { authorization: `Bearer ${token}` } })).status
+  expect(await Promise.all(tokens.map(start))).toEqual([401, 401, 201])
+  expect((await command(['issuer', 'list', '--data-dir', dataDir], {})).code).toBe(0)
+  expect(
+    (await command(['email-issuer', 'issue', 'ann@example.org', '--data-dir', dataDir], {})).stdout,
+  ).toMatch(/^id +\S+\nstate +invited\ninvitationUrl +http\S+\n$/)
 })

@@ -1,36 +1,13 @@
-import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
-import Sqlite from 'better-sqlite3'
 import { expect, test } from 'vitest'
 import { signingKeyPair } from '../../src/agent/sodium.js'
 import { verifyDatabase } from '../../src/registry/history/audit.js'
+import { verifyLog } from '../../src/transparency/log-check.js'
 import { command } from '../support/command.js'
 import { rechained } from '../support/histories.js'
 import { checkpointOf, mirrorOf } from '../support/log.js'
 import { Peer } from '../support/peer.js'
-import {
-  ACME,
-  BC,
-  BC_DEFINITION,
-  clientOf,
-  scratchFolder,
-  testRegistry,
-} from '../support/registry.js'
-
-// Each release wrote its own files, with throw-away keys. They are never made again.
-function released(name) {
-  const read = (ending) =>
-    readFileSync(join(import.meta.dirname, '../releases', `${name}.${ending}`), 'utf8')
-  const dataDir = scratchFolder()
-  const run = (statements) => new Sqlite(join(dataDir, 'registry.db')).exec(statements).close()
-  run(read('sql'))
-  return {
-    ...JSON.parse(read('json')),
-    dataDir,
-    run,
-    open: () => testRegistry({ dataDir, databaseUrl: undefined }),
-  }
-}
+import { ACME, BC, BC_DEFINITION, clientOf, testRegistry } from '../support/registry.js'
+import { released } from '../support/releases.js'
 
 async function expectToMirror(registry) {
   const [copy, client] = [await mirrorOf(registry), await clientOf(registry)]
@@ -158,4 +135,32 @@ test('a history that holds two spellings of a format imports into a registry in 
   const both = events.filter((event) => event.issuer === 'did:example:both')
   await registry.must('POST', '/import', { format, version, ...rechained(both, head.time) })
   expect(await registry.statusOf('did:example:both')).toBe('valid')
+})
+
+test("the data of release 0.2.0 opens whole, and so does its mirror's state", async () => {
+  const then = released('0.2.0')
+  const registry = await then.open({
+    indyNamespace: 'sovrin',
+    publicUrl: 'http://registry.example',
+  })
+  const { database } = registry.services.registry
+  expect([registry.did, await verifyDatabase(database)]).toEqual([then.did, then.head])
+  expect(await checkpointOf(registry)).toMatchObject(then.log)
+  await verifyLog(database)
+  expect((await registry.api('GET', '/issuers', undefined, then.readerToken)).status).toBe(200)
+
+  const peer = new Peer(
+    registry.url,
+    signingKeyPair(Buffer.from(then.peerSeed, 'hex')),
+    Buffer.from(then.registryKey, 'hex'),
+  )
+  const asOf = (year) =>
+    peer.status('did:example:alias', 'Email', { 'as-of': `${year}-06-01T00:00:00Z` })
+  expect(await Promise.all([2019, 2021, 2022, 2023, 2025].map(asOf))).toEqual([...'12523'])
+  const { results } = await (await mirrorOf(registry, { state: then.mirrorState })).query([
+    { issuer: `did:indy:sovrin:${BC}`, credentialId: BC_DEFINITION },
+    { issuer: BC, credentialId: 'Despite' },
+    { issuer: 'did:example:mistake', credentialId: 'Email' },
+  ])
+  expect(results.map(({ status }) => status)).toEqual(['revoked', 'valid', 'not-found'])
 })

@@ -6,7 +6,7 @@ import { expect, onTestFinished } from 'vitest'
 import { startEmailVerifier } from '../../src/email/website/server.js'
 import { contentOf, isOffer } from './email-issuer.js'
 import { Peer } from './peer.js'
-import { callsTo, mockServer, scratchFolder } from './registry.js'
+import { callsTo, mockServer, scratchFolder, TOKEN } from './registry.js'
 
 export const binding = () => createRequire(import.meta.url)('@hyperledger/anoncreds-nodejs')
 
@@ -30,7 +30,12 @@ export function listIssuer(registry, { did, credential }) {
 
 /** `email-verifier` in this process, on a registry of the test's. */
 export async function testVerifier(registry, overrides = {}) {
-  const settings = { ...registry.settings, dataDir: scratchFolder(), wallet: 'builtin' }
+  const settings = {
+    ...registry.settings,
+    dataDir: scratchFolder(),
+    wallet: 'builtin',
+    token: TOKEN,
+  }
   const running = await startEmailVerifier({
     ...settings,
     name: 'Shop',

@@ -7,7 +7,11 @@ import { callsTo, freshDatabaseUrl, scratchFolder, TOKEN, WALLET_KEY } from './r
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 export const MAIN = `${ROOT}dist/src/cli/main.js`
-export const SECRETS = { TRUST_REGISTRY_ADMIN_TOKEN: TOKEN, TRUST_REGISTRY_WALLET_KEY: WALLET_KEY }
+export const SECRETS = {
+  TRUST_REGISTRY_ADMIN_TOKEN: TOKEN,
+  TRUST_REGISTRY_ISSUER_TOKEN: TOKEN,
+  TRUST_REGISTRY_WALLET_KEY: WALLET_KEY,
+}
 
 export function launch(program, args, { env, ...options } = {}) {
   const child = spawn(program, args, {

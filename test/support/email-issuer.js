@@ -24,7 +24,7 @@ export async function testIssuer({ mailbox: given, url, ...overrides } = {}) {
     },
     log: createLog('debug', { write: (line) => logs.push(line) }),
     clock: () => Date.now() + clock.ahead,
-    adminToken: TOKEN,
+    token: TOKEN,
     revocationRegistrySize: 100,
     ...overrides,
   }

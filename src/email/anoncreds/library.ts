@@ -8,7 +8,7 @@ export const BINDING = '@hyperledger/anoncreds-nodejs'
 type Native = typeof native
 
 export function libraryMissing(cause: unknown): RegistryError {
-  const message = `AnonCreds needs its native library: run "npm install ${BINDING}@0.4.0" with internet access, or add --ignore-scripts and set LIB_ANONCREDS_PATH to a folder that holds libanoncreds`
+  const message = `AnonCreds needs its native library: run "npm install ${BINDING}@0.4.0" with internet access, or add --ignore-scripts and set LIB_ANONCREDS_PATH to the anoncreds folder of the Python package anoncreds 0.2.3; docs/anoncreds.md has the commands`
   return new RegistryError('unavailable', 'anoncreds-missing', message, { cause })
 }
 

@@ -98,7 +98,7 @@ export function startEmailVerifier(settings: EmailVerifierSettings): Promise<Run
     await serveWeb(
       { settings, resources, site, inbox: agent.inbox, started },
       {
-        title: 'Email verifier',
+        role: 'verifier',
         health: { registry: registry.did },
         api: (scope: App) => verificationApi(scope, { verifications, publicUrl, format }),
         pages: (scope: App) => verificationPages(scope, site, verifications),
