@@ -20,7 +20,7 @@ export interface Confirmed {
   claim: EmailClaim
   threadId: string
   offered: boolean
-  /** How often the wallet has requested the credential, if it has. */
+  /** How many credentials have been signed for it, if any have. */
   requests?: number
 }
 
@@ -28,6 +28,8 @@ export interface Confirmed {
 export type Exchange = (Mailed | Confirmed) & {
   connectionId: string
   until: Instant
+  /** When its mail was asked for. Release 0.1.0 did not store it. */
+  begunAt?: Instant | undefined
   /** If the API began it. */
   issuanceId?: string | undefined
 }

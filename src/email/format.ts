@@ -8,6 +8,12 @@ export type FormatName = (typeof EMAIL_FORMATS)[number]
 export const ASKED_FORMATS = [...EMAIL_FORMATS, 'either'] as const
 export type AskedFormat = (typeof ASKED_FORMATS)[number]
 
+/** A credential's place in its issuer's status lists. */
+export interface StatusEntry {
+  registryId: string
+  index: number
+}
+
 /** What a verified-email credential says, in any format. */
 export interface EmailClaim {
   issuer: string
@@ -16,6 +22,8 @@ export interface EmailClaim {
   email: string
   issuedAt: Instant
   expiresAt: Instant
+  /** Only in a format that can be revoked. */
+  status?: StatusEntry | undefined
 }
 
 export interface Attachment {
@@ -25,23 +33,18 @@ export interface Attachment {
   preview?: Record<string, string>
 }
 
-/** Where a credential's revocation would be published. */
-export interface Revocable {
-  registryId: string
-  index: number
-  expiresAt: Instant
-}
-
 /** The wallet's request cannot be signed. */
 export class RequestRefused extends Error {}
 
 /** All that the issuer knows about a credential format. */
 export interface IssuingFormat {
   holderOf?(context: AgentContext, connection: DidCommConnectionRecord): Promise<string>
+  /** The claim with a status of its own, which is spent once this resolves. */
+  revocable?(claim: EmailClaim): Promise<EmailClaim>
   offer(claim: EmailClaim, threadId: string): Attachment
   issue(
     context: AgentContext,
     claim: EmailClaim,
     accepted: { threadId: string; request: unknown },
-  ): Promise<Attachment & { revocable?: Revocable }>
+  ): Promise<Attachment>
 }

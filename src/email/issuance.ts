@@ -8,6 +8,7 @@ import { KeyedMutex } from '../runtime/keyed-mutex.js'
 import type { Log } from '../runtime/log.js'
 import { newSecret, type Vault } from '../storage/vault.js'
 import { mailboxOf, parseAddress, parseCode } from './address.js'
+import type { Cancellations } from './cancellations.js'
 import type { Exchange, Mailed, Store } from './exchanges.js'
 import type { MailLimit } from './mail-limit.js'
 import { type Mail, type Mailer, MailFailure } from './mailer.js'
@@ -30,6 +31,7 @@ export interface IssuanceSettings {
   mailer: Mailer
   exchanges: Store<Exchange>
   mailLimit: MailLimit
+  cancellations: Cancellations
   vault: Vault
   clock: Clock
   log: Log
@@ -78,16 +80,6 @@ export class Issuance {
     )
   }
 
-  /** Ends these exchanges. A credential that is being issued in one is on record when this resolves. */
-  async cancel(isMeant: (exchange: Exchange) => boolean): Promise<void> {
-    const { exchanges } = this.it
-    for (const [id] of (await exchanges.all()).filter(([, each]) => isMeant(each))) {
-      await this.locked(id, async (exchange) => {
-        if (exchange && isMeant(exchange)) await exchanges.remove(id)
-      })
-    }
-  }
-
   /** The wallet declines an offer. */
   drop(connectionId: string, threadId: string): Promise<void> {
     return this.locked(connectionId, async (exchange) => {
@@ -98,10 +90,10 @@ export class Issuance {
 
   /** What a link would confirm. Looking changes nothing, so a mail scanner confirms nothing. */
   async behind(token: string): Promise<{ exchange: Exchange & Mailed; wallet: WalletMessenger }> {
-    const { context, exchanges, vault, clock } = this.it
+    const { context, exchanges, vault } = this.it
     const [[, exchange] = []] = await exchanges.all({ token: vault.digest('link', token) })
     const wallet = exchange && (await WalletMessenger.on(context, exchange.connectionId))
-    if (!wallet || exchange?.step !== 'mailed' || exchange.until <= clock()) throw deadLink()
+    if (!wallet || exchange?.step !== 'mailed' || !(await this.isOpen(exchange))) throw deadLink()
     return { exchange, wallet }
   }
 
@@ -122,7 +114,13 @@ export class Issuance {
         const wallet = await WalletMessenger.on(context, id)
         if (wallet) await this.it.offers.offer(wallet, exchange)
       })
-    await Promise.all((await exchanges.all()).map(([id]) => resume(id)))
+    // One that is busy is left for the next time, so that a slow wallet holds up no other.
+    const idle = (await exchanges.all()).filter(([id]) => !this.locks.isHeld(id))
+    await Promise.all(idle.map(([id]) => resume(id)))
+  }
+
+  async isOpen(exchange: Exchange): Promise<boolean> {
+    return exchange.until > this.it.clock() && !(await this.it.cancellations.hasEnded(exchange))
   }
 
   async stop(): Promise<void> {
@@ -133,10 +131,10 @@ export class Issuance {
     connectionId: string,
     work: (exchange: Exchange | undefined) => Promise<Result>,
   ): Promise<Result> {
-    const { exchanges, clock } = this.it
+    const { exchanges } = this.it
     return this.locks.run(connectionId, async () => {
       const exchange = await exchanges.get(connectionId)
-      if (!exchange || exchange.until > clock()) return work(exchange)
+      if (!exchange || (await this.isOpen(exchange))) return work(exchange)
       await exchanges.remove(connectionId)
       return work(undefined)
     })
@@ -168,7 +166,7 @@ export class Issuance {
     // Stored first: a link must work even if this process dies as the mail leaves.
     await exchanges.put(
       connectionId,
-      { ...mailed, connectionId, issuanceId, until: clock() + LINK_MS },
+      { ...mailed, connectionId, issuanceId, begunAt: clock(), until: clock() + LINK_MS },
       secrets.tokenDigest,
     )
     const text = [

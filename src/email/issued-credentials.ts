@@ -9,7 +9,6 @@ import type { Database } from '../storage/database.js'
 import type { Tables } from '../storage/tables.js'
 import type { Vault } from '../storage/vault.js'
 import type { Confirmed, Exchange } from './exchanges.js'
-import type { Revocable } from './format.js'
 
 export type IssuedRow = Tables['issued_credentials']
 
@@ -51,21 +50,33 @@ export class IssuedCredentials {
     return this.vault.digest('address', address.toLowerCase())
   }
 
-  async add(exchange: Exchange & Confirmed, revocable: Revocable | undefined): Promise<void> {
-    const { claim, connectionId, issuanceId = null } = exchange
+  /** Returns its id. */
+  async add({ claim, connectionId, issuanceId }: Exchange & Confirmed): Promise<string> {
+    const [id, { status }] = [randomUUID(), claim]
     await this.database.writer
       .insertInto('issued_credentials')
       .values({
         seq: sql`(select coalesce(max(seq), 0) + 1 from issued_credentials)`,
-        id: randomUUID(),
+        id,
         issuance_id: issuanceId,
         connection_id: connectionId,
         issued_at: claim.issuedAt,
-        expires_at: (revocable ?? claim).expiresAt,
-        address_digest: revocable && this.digestOf(claim.email),
-        registry_id: revocable?.registryId,
-        registry_index: revocable?.index,
+        expires_at: claim.expiresAt,
+        address_digest: status && this.digestOf(claim.email),
+        registry_id: status?.registryId,
+        registry_index: status?.index,
       })
+      .execute()
+    return id
+  }
+
+  /** It counts only once it has been published. */
+  async markRevoked(column: 'id' | 'address_digest', value: string, now: Instant): Promise<void> {
+    await this.database.writer
+      .updateTable('issued_credentials')
+      .set({ revoked_at: now })
+      .where(column, '=', value)
+      .where('revoked_at', 'is', null)
       .execute()
   }
 

@@ -22,6 +22,7 @@ import { Library } from './anoncreds/library.js'
 import { RevocationRegistries } from './anoncreds/revocation-registries.js'
 import { SCHEMA_NAME } from './anoncreds/schema.js'
 import { issuerApi } from './api.js'
+import { Cancellations } from './cancellations.js'
 import { type Exchange, Store, type Tally } from './exchanges.js'
 import type { FormatName, IssuingFormat } from './format.js'
 import { Issuance } from './issuance.js'
@@ -213,14 +214,14 @@ export function startEmailIssuer(settings: EmailIssuerSettings): Promise<Running
     await invitation.provision(database.writer)
 
     const stored = [context, vault, database] as const
+    const credentials = new IssuedCredentials(database, vault)
+    const cancellations = new Cancellations(database, credentials, clock)
     const shared = {
-      ...{ context, name, publicUrl, vault, clock, log },
+      ...{ context, name, publicUrl, vault, credentials, cancellations, clock, log },
       mailer: relay ? smtpMailer(relay.options, relay.from) : folderMailer(folder.file('mail')),
       mailLimit: new MailLimit(new Store<Tally>('tally', ...stored), clock),
       exchanges: new Store<Exchange>('exchange', ...stored),
-      credentials: new IssuedCredentials(database, vault),
     }
-    const { credentials } = shared
     const issuance = new Issuance({
       ...shared,
       offers: new Offers({ ...shared, did, format }),
@@ -235,14 +236,14 @@ export function startEmailIssuer(settings: EmailIssuerSettings): Promise<Running
       requests: new Store<Requested>('request', ...stored),
     })
     const links = new Store<RevocationLink>('revocation', ...stored)
-    const revocations =
-      registries && new Revocations({ ...shared, database, registries, issuance, links })
+    const revocations = registries && new Revocations({ ...shared, database, registries, links })
     converse(agent, issuance, requests)
     started.add(repeat(log, 'tidying exchanges', 3000, () => issuance.tidy()))
     started.add(
       repeat(log, 'forgetting what has expired', 60_000, async () => {
         await requests.tidy()
         await credentials.prune(clock())
+        await cancellations.prune()
       }),
     )
     if (revocations) {

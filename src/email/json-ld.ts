@@ -39,7 +39,12 @@ const SUITE = 'Ed25519Signature2018'
 const TYPE_IRI = `urn:trust-input-registry:${TYPE}`
 const BASE_CONTEXT = 'https://www.w3.org/2018/credentials/v1'
 /** Inline, so that signing and checking fetch nothing. */
-const CONTEXT = [BASE_CONTEXT, { [TYPE]: TYPE_IRI, email: 'https://schema.org/email' }]
+const TERMS = { [TYPE]: TYPE_IRI, email: 'https://schema.org/email' }
+const CONTEXT = [BASE_CONTEXT, TERMS]
+
+export function isOwnContext(inline: unknown): boolean {
+  return isDeepStrictEqual(inline, TERMS)
+}
 
 const proof = z.looseObject({ verificationMethod: z.string(), proofPurpose: z.string() })
 

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { AgentContext } from '@credo-ts/core'
 import { type Clock, DAY } from '../rules/instants.js'
 import type { Log } from '../runtime/log.js'
+import type { Cancellations } from './cancellations.js'
 import type { Confirmed, Exchange, Mailed, Store } from './exchanges.js'
 import { type IssuingFormat, RequestRefused } from './format.js'
 import type { IssuedCredentials } from './issued-credentials.js'
@@ -20,6 +21,7 @@ export interface OfferSettings {
   format: IssuingFormat
   exchanges: Store<Exchange>
   credentials: IssuedCredentials
+  cancellations: Cancellations
   clock: Clock
   log: Log
 }
@@ -30,14 +32,14 @@ export class Offers {
 
   async confirm(wallet: WalletMessenger, mailed: Exchange & Mailed): Promise<void> {
     const { format, context, did: issuer, exchanges, clock } = this.it
-    const { connectionId, issuanceId, address: email } = mailed
+    const { connectionId, issuanceId, begunAt, address: email } = mailed
     const holder = mailed.holder ?? (await format.holderOf?.(context, wallet.connection))
     const now = clock()
     // A minute early, since a wallet whose clock is behind refuses a credential from the future.
     const issuedAt = now - MINUTE
     const claim = { issuer, holder, email, issuedAt, expiresAt: issuedAt + LIFETIME_MS }
     const confirmed = { step: 'confirmed', claim, threadId: '', offered: false } as const
-    const exchange = { ...confirmed, connectionId, issuanceId, until: now + OFFER_MS }
+    const exchange = { ...confirmed, connectionId, issuanceId, begunAt, until: now + OFFER_MS }
     await exchanges.put(connectionId, exchange)
     await this.offer(wallet, exchange)
   }
@@ -45,7 +47,8 @@ export class Offers {
   /** Each offer has a new thread, and only the latest is honoured. */
   async offer(wallet: WalletMessenger, earlier: Exchange & Confirmed): Promise<void> {
     const { exchanges, format, did: issuer, log } = this.it
-    const claim = { ...earlier.claim, issuer }
+    const own = { ...earlier.claim, issuer }
+    const claim = (!own.status && (await format.revocable?.(own))) || own
     const exchange = { ...earlier, claim, threadId: randomUUID(), offered: false }
     await exchanges.put(exchange.connectionId, exchange)
     try {
@@ -62,24 +65,33 @@ export class Offers {
     exchange: Exchange | undefined,
     accepted: { threadId: string; request: unknown },
   ): Promise<void> {
-    const { format, context, exchanges, credentials } = this.it
+    const { format, context, exchanges, credentials, cancellations, clock } = this.it
     const { threadId } = accepted
     const isOpen = exchange?.step === 'confirmed' && exchange.threadId === threadId
     if (!isOpen) return wallet.abandon(threadId, `That offer is not open. ${ASK}`)
-    const requests = (exchange.requests ?? 0) + 1
-    if (requests > MAX_REQUESTS) {
-      await exchanges.remove(exchange.connectionId)
-      return wallet.abandon(threadId, `That offer was requested too often. ${ASK}`)
-    }
-    await exchanges.put(exchange.connectionId, { ...exchange, requests })
     const issued = await format.issue(context, exchange.claim, accepted).catch((error: unknown) => {
       if (!(error instanceof RequestRefused)) throw error
     })
     if (!issued)
       return wallet.abandon(threadId, 'That is not a request for the credential offered.')
-    // Recorded first: a credential that has left must be one that can be revoked.
-    await credentials.add(exchange, issued.revocable)
+
+    const { connectionId, claim } = exchange
+    const signed = { ...exchange, requests: (exchange.requests ?? 0) + 1 }
+    // An index is for one credential. If this one does not arrive, a new offer follows with another.
+    const spent = claim.status && {
+      claim: { ...claim, status: undefined },
+      threadId: '',
+      offered: false,
+    }
+    if (signed.requests < MAX_REQUESTS) await exchanges.put(connectionId, { ...signed, ...spent })
+    else await exchanges.remove(connectionId)
+    // In this order, a revocation either finds the credential on record, or is found here.
+    const id = await credentials.add(exchange)
+    if (await cancellations.hasEnded(exchange)) {
+      await credentials.markRevoked('id', id, clock())
+      return wallet.abandon(threadId, `That offer is not open. ${ASK}`)
+    }
     await wallet.issue(threadId, issued)
-    await exchanges.remove(exchange.connectionId)
+    await exchanges.remove(connectionId)
   }
 }

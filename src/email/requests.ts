@@ -6,6 +6,7 @@ import { createInvitation, invitationOf } from '../agent/invitation.js'
 import { RegistryError, unknownSubject } from '../rules/errors.js'
 import { type Clock, DAY, type Instant } from '../rules/instants.js'
 import { KeyedMutex } from '../runtime/keyed-mutex.js'
+import type { Cancellations } from './cancellations.js'
 import type { Exchange, Store } from './exchanges.js'
 import type { Issuance } from './issuance.js'
 import type { IssuedCredentials } from './issued-credentials.js'
@@ -38,6 +39,7 @@ export interface RequestSettings {
   requests: Store<Requested>
   exchanges: Store<Exchange>
   credentials: IssuedCredentials
+  cancellations: Cancellations
   clock: Clock
 }
 
@@ -68,17 +70,18 @@ export class Requests {
 
   /** Whether this new connection came by the invitation of an issuance, which then begins. */
   async greet(wallet: WalletMessenger): Promise<boolean> {
-    const { agent, requests, issuance, clock } = this.it
+    const { agent, requests, issuance, cancellations, clock } = this.it
     const { id: connectionId, outOfBandId: token } = wallet.connection
     const [[id] = []] = token ? await requests.all({ token }) : []
     if (id === undefined) return false
     return this.locks.run(id, async () => {
       const { invited, until = 0 } = (await requests.get(id)) ?? {}
       if (!invited || until <= clock()) return false
-      await issuance.begin(wallet, invited.address, id)
+      const isOpen = !(await cancellations.hasEndedFor(invited.address, until - DAY))
+      if (isOpen) await issuance.begin(wallet, invited.address, id)
       await requests.put(id, { until, connectionId })
       await agent.didcomm.oob.deleteById(invited.invitationId)
-      return true
+      return isOpen
     })
   }
 
@@ -87,18 +90,19 @@ export class Requests {
   }
 
   private async viewOf(id: string): Promise<IssuanceView> {
-    const { agent, publicUrl, requests, exchanges, credentials, clock } = this.it
+    const { agent, publicUrl, requests, exchanges, issuance, credentials, cancellations, clock } =
+      this.it
     const request = await requests.get(id)
     if (!request || request.until <= clock()) throw unknownSubject('issuance', id)
     const { invited, connectionId = null } = request
     const view = { id, connectionId, credentialId: null }
-    if (invited) {
+    if (invited && !(await cancellations.hasEndedFor(invited.address, request.until - DAY))) {
       const record = await agent.didcomm.oob.getById(invited.invitationId)
       const { message, url } = invitationOf(record, publicUrl)
       return { ...view, state: 'invited', invitation: message, invitationUrl: url }
     }
     const exchange = await exchanges.get(connectionId ?? '')
-    if (exchange?.issuanceId === id && exchange.until > clock())
+    if (exchange?.issuanceId === id && (await issuance.isOpen(exchange)))
       return { ...view, state: exchange.step }
     const credentialId = (await credentials.where('issuance_id', id)).at(-1)?.id ?? null
     return { ...view, state: credentialId ? 'issued' : 'abandoned', credentialId }

@@ -5,8 +5,8 @@ import type { Log } from '../runtime/log.js'
 import type { Database } from '../storage/database.js'
 import { newSecret, type Vault } from '../storage/vault.js'
 import type { RevocationRegistries } from './anoncreds/revocation-registries.js'
+import type { Cancellations } from './cancellations.js'
 import type { Store } from './exchanges.js'
-import type { Issuance } from './issuance.js'
 import type { IssuedCredentials, IssuedRow } from './issued-credentials.js'
 import type { MailLimit } from './mail-limit.js'
 import type { Mailer } from './mailer.js'
@@ -31,7 +31,7 @@ export interface RevocationSettings {
   vault: Vault
   registries: RevocationRegistries
   credentials: IssuedCredentials
-  issuance: Issuance
+  cancellations: Cancellations
   links: Store<RevocationLink>
   mailLimit: MailLimit
   mailer: Mailer
@@ -46,25 +46,15 @@ export class Revocations {
   constructor(private readonly it: RevocationSettings) {}
 
   async revokeOne(id: string, publishes: boolean): Promise<IssuedRow[]> {
-    const { connection_id: connectionId, registry_id: registryId } =
-      await this.it.credentials.get(id)
-    if (registryId === null) throw notRevocable()
-    // Or a wallet that took no delivery could request the same offer again.
-    await this.it.issuance.cancel(
-      (each) =>
-        each.connectionId === connectionId && each.step === 'confirmed' && 'requests' in each,
-    )
+    const row = await this.it.credentials.get(id)
+    if (row.registry_id === null) throw notRevocable()
+    await this.it.cancellations.endIssuanceOf(row)
     return this.revoke('id', id, publishes)
   }
 
   /** An offer that is open for the address ends too, or a thief could accept it afterwards. */
   async revokeAll(addressDigest: string, publishes: boolean): Promise<IssuedRow[]> {
-    const { credentials, issuance } = this.it
-    await issuance.cancel(
-      (each) =>
-        credentials.digestOf(each.step === 'mailed' ? each.address : each.claim.email) ===
-        addressDigest,
-    )
+    await this.it.cancellations.endForAddress(addressDigest)
     return this.revoke('address_digest', addressDigest, publishes)
   }
 
@@ -154,13 +144,8 @@ export class Revocations {
     value: string,
     publishes: boolean,
   ): Promise<IssuedRow[]> {
-    const { database, credentials, clock } = this.it
-    await database.writer
-      .updateTable('issued_credentials')
-      .set({ revoked_at: clock() })
-      .where(column, '=', value)
-      .where('revoked_at', 'is', null)
-      .execute()
+    const { credentials, clock } = this.it
+    await credentials.markRevoked(column, value, clock())
     if (publishes) await this.publish()
     return credentials.where(column, value)
   }

@@ -4,6 +4,10 @@ import { Mutex } from 'async-mutex'
 export class KeyedMutex {
   private readonly held = new Map<string, Mutex>()
 
+  isHeld(key: string): boolean {
+    return this.held.has(key)
+  }
+
   async run<Result>(key: string, work: () => Promise<Result>): Promise<Result> {
     const mutex = this.held.get(key) ?? new Mutex()
     this.held.set(key, mutex)

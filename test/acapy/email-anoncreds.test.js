@@ -74,7 +74,7 @@ describe('ACA-Py 1.7.0, in AnonCreds', { timeout: 300_000 }, () => {
       await registry.get('/restrictions?credentialId=VerifiedEmailAnonCreds')
     ).body
     async function verify() {
-      const { json: anoncreds } = proofRequest(Date.now(), Math.floor(Date.now() / 1000))
+      const { json: anoncreds } = proofRequest(Date.now())
       anoncreds.requested_attributes.email.restrictions = restrictions
       const { pres_ex_id: id } = await must(verifier, 'POST', '/present-proof-2.0/send-request', {
         connection_id: (await connections())[0].connection_id,

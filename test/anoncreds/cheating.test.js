@@ -1,9 +1,7 @@
-import { hash } from 'node:crypto'
 import { expect, test, vi } from 'vitest'
 import { attest } from '../../src/email/anoncreds/attested-resources.js'
 import { claimablePort } from '../../src/runtime/ports.js'
 import {
-  binding,
   fetchResource,
   Holder,
   listIssuer,
@@ -12,6 +10,7 @@ import {
   verifyBy,
 } from '../support/anoncreds.js'
 import { testIssuer } from '../support/email-issuer.js'
+import { encoded, withStatusOf, withValues } from '../support/forgeries.js'
 import { mockServer, testRegistry } from '../support/registry.js'
 import { webvhHost } from '../support/webvh.js'
 
@@ -65,30 +64,22 @@ test('a revoked credential is refused, however it is presented', async () => {
     ),
     'against an older list': older,
     'against an older list, named as the newest': naming({ timestamp }, older),
+    "with another credential's status": honestly(await withStatusOf(held, good)),
     "against another DID's copy of the registry": naming({ rev_reg_id: copy }, older),
   }
   for (const [how, answer] of Object.entries(ways))
     expect([how, await verifyBy(verifier, answer)]).toEqual([how, 'credential-revoked'])
+  const renamed = await withValues(held, holder.linkSecret, {
+    revocation_id: good.json.values.revocation_id.raw,
+  })
+  expect(await verifyBy(verifier, honestly(renamed))).toBe('malformed-credential')
+  expect(elsewhere.requests).toEqual([])
   const mixed = async (request) =>
     holder.prove(request, await holder.entry(held, (lists) => lists[0]), await holder.entry(good))
   expect(await verifyBy(verifier, mixed)).toBe('malformed-credential')
 })
 
-test("a revoked credential cannot borrow the status of one with its index in the issuer's next registry", async () => {
-  const { issuer, holder, verifier, honestly, revoke } = await scene({ revocationRegistrySize: 4 })
-  const held = []
-  for (const name of ['ann', 'b', 'c', 'thief'])
-    held.push(await holder.obtain(issuer, `${name}@example.org`))
-  await revoke('ann@example.org')
-  const [stolen, own] = [held[0], held[3]]
-  expect([stolen.index, own.index, stolen.registryId === own.registryId]).toEqual([1, 1, false])
-  const [revoked, good] = [stolen.credential.toJson(), own.credential.toJson()]
-  const signature = { ...good.signature, p_credential: revoked.signature.p_credential }
-  const credential = binding().Credential.fromJson({ ...good, values: revoked.values, signature })
-  expect(await verifyBy(verifier, honestly({ ...own, credential }))).toBe('bad-signature')
-})
-
-test('a wallet is asked again if a list is published while it answers, and refused if that list revokes it', async () => {
+test('a list that is published while a wallet answers refuses it only if it revokes that very credential', async () => {
   const { issuer, holder, verifier, honestly, revoke } = await scene()
   const [ann, bob] = [
     await holder.obtain(issuer, 'ann@example.org'),
@@ -97,25 +88,35 @@ test('a wallet is asked again if a list is published while it answers, and refus
   await holder.obtain(issuer, 'cy@example.org')
   const overtaken = (held, address) => async (request) => {
     const presentation = await honestly(held)(request)
-    await expect.poll(() => Date.now() / 1000).toBeGreaterThan(request.non_revoked.to + 1)
     await revoke(address)
     return presentation
   }
-  expect(await verifyBy(verifier, overtaken(ann, 'cy@example.org'), honestly(ann))).toBe(
-    'ann@example.org',
-  )
-  expect(await verifyBy(verifier, overtaken(bob, 'bob@example.org'), honestly(bob))).toBe(
-    'credential-revoked',
-  )
+  expect(await verifyBy(verifier, overtaken(ann, 'cy@example.org'))).toBe('ann@example.org')
+  expect(await verifyBy(verifier, overtaken(bob, 'bob@example.org'))).toBe('credential-revoked')
 })
 
-test('a proof of other values, of a weaker predicate or for another request is refused', async () => {
+test('a forged signature, and a proof of other values, of a weaker predicate or for another request, are refused', async () => {
   const { issuer, holder, verifier, honestly } = await scene()
   const held = await holder.obtain(issuer, 'ann@example.org')
-  const [raw, encoded] = [
-    'boss@example.org',
-    String(BigInt(`0x${hash('sha256', 'boss@example.org')}`)),
-  ]
+  const raw = 'boss@example.org'
+  const forged = await withValues(held, holder.linkSecret, { email: raw })
+  expect(await verifyBy(verifier, honestly(forged))).toBe('malformed-credential')
+  const unproven = async (request) =>
+    holder.prove(withoutInterval(request), await holder.entry(held, () => undefined))
+  expect(await verifyBy(verifier, unproven)).toBe('malformed-credential')
+
+  const stranger = await webvhHost()
+  const copied = await stranger.publish(
+    'anonCredsCredDef',
+    (await fetchResource(held.json.cred_def_id)).content,
+  )
+  const unlisted = async (request) => {
+    const presentation = await honestly(held)(request)
+    presentation.identifiers[0].cred_def_id = copied
+    return presentation
+  }
+  expect([await verifyBy(verifier, unlisted), stranger.requests]).toEqual(['issuer-not-found', []])
+
   const edited = (edit) => async (request) => {
     const presentation = await honestly(held)(request)
     edit(
@@ -131,8 +132,8 @@ test('a proof of other values, of a weaker predicate or for another request is r
     ),
   ).toBe('malformed-credential')
   const throughout = edited((values, { eq_proof: proof }) => {
-    values.email = { raw, encoded }
-    proof.revealed_attrs.email = encoded
+    values.email = { raw, encoded: encoded(raw) }
+    proof.revealed_attrs.email = encoded(raw)
   })
   expect(await verifyBy(verifier, throughout)).toBe('bad-signature')
   expect(await verifyBy(verifier, (request) => honestly(held)({ ...request, nonce: '1234' }))).toBe(

@@ -3,9 +3,16 @@ import { join } from 'node:path'
 import Sqlite from 'better-sqlite3'
 import { expect, test } from 'vitest'
 import { startEmailIssuer } from '../../src/email/issuer.js'
-import { codeInFolder, Holder, isOfType, listsOf, revokedIn } from '../support/anoncreds.js'
+import {
+  codeInFolder,
+  Holder,
+  isOfType,
+  listeningPeer,
+  listsOf,
+  revokedIn,
+} from '../support/anoncreds.js'
 import { command, dying, SECRETS, serveEmailIssuer } from '../support/command.js'
-import { post, testIssuer } from '../support/email-issuer.js'
+import { isOffer, post, testIssuer } from '../support/email-issuer.js'
 
 const isRevoked = async ({ registryId, index }) =>
   revokedIn((await listsOf(registryId)).at(-1)).includes(index)
@@ -94,6 +101,7 @@ test('a batch waits to be published, for ten minutes at most; and a link revokes
   expect((await listsOf(ann.registryId)).map(revokedIn)).toEqual([[], [ann.index, bob.index]])
 
   const thief = await holder.offered(issuer, 'dee@example.org')
+  const invited = await issuer.must('POST', '/issuances', { address: 'dee@example.org' })
   const ask = (address) =>
     fetch(`${issuer.url}/revoke`, { method: 'POST', body: new URLSearchParams({ address }) }).then(
       (reply) => reply.text(),
@@ -113,6 +121,28 @@ test('a batch waits to be published, for ten minutes at most; and a link revokes
   ]).toEqual([200, true, true, 404])
   await holder.request(thief)
   expect((await thief.peer.next(isOfType('problem-report'))).description.en).toContain('not open')
+  expect((await issuer.must('GET', `/issuances/${invited.id}`)).state).toBe('abandoned')
+
+  // Revoking a credential by its id leaves the issuance of its replacement open.
+  const old = await obtain('fay')
+  await old.peer.send('basicmessage/1.0/message', undefined, { content: 'fay@example.org' })
+  await old.peer.next(({ content }) => content?.includes('on its way'))
+  await issuer.must('POST', '/revocations', {
+    id: (await issuer.must('GET', '/credentials')).items.at(-1).id,
+  })
+  await post(issuer.secrets().link)
+  const replacement = await (
+    await holder.request({ peer: old.peer, message: await old.peer.next(isOffer) })
+  )()
+  expect([await isRevoked(old), await isRevoked(replacement)]).toEqual([true, false])
+
+  // A stranger has typed the address, and then leaves the issuer's replies unanswered.
+  const eve = await obtain('eve')
+  const stranger = await listeningPeer(issuer.url, undefined, () => {})
+  for (const content of ['eve@example.org', ...Array(100).fill('hello')])
+    await stranger.send('basicmessage/1.0/message', undefined, { content })
+  await issuer.must('POST', '/revocations', { address: 'eve@example.org' })
+  expect([await isRevoked(eve), stranger.heard().length < 100]).toEqual([true, true])
 
   await issuer.must('POST', '/revocations', { address: 'cy@example.org', publish: false })
   issuer.clock.ahead = 10 * 60_000
@@ -145,17 +175,25 @@ test('kill -9 at each write of an issuance, and of a revocation, loses none and 
   const withMail = () => ({ url: issuer.url, secrets: () => ({ code: codeInFolder(issuer) }) })
   const held = []
 
-  // From the index's allocation to the exchange's removal, after the credential has left.
-  for (const at of [1, 2, 3]) {
-    await restart(dying('update "revocation_registries" set "next_index"', at))
-    const offer = await holder.offered(withMail(), `issued${at}@example.org`)
-    const first = await holder.request(offer)
+  const deaths = {
+    'once its index is spent': ['update "revocation_registries" set "next_index"', 2],
+    'before it is recorded': ['insert into "issued_credentials"', 1],
+    'after it has left': ['insert into "issued_credentials"', 2],
+  }
+  for (const [round, death] of Object.values(deaths).entries()) {
+    await restart(dying(...death))
+    const [at, peer] = [round + 1, await listeningPeer(issuer.url)]
+    const request = async () => holder.request({ peer, message: await peer.next(isOffer) })
+    await peer.send('basicmessage/1.0/message', undefined, { content: `issued${at}@example.org` })
+    await peer.next(({ content }) => content?.includes('on its way'))
+    await peer.send('basicmessage/1.0/message', undefined, { content: codeInFolder(issuer) })
+    const first = round > 0 && (await request())
     expect((await issuer.ended).code).toBe(null)
     await restart()
-    if (offer.peer.heard().some(isOfType('issue-credential'))) held.push({ ...(await first()), at })
-    held.push({ ...(await (await holder.request(offer))()), at })
+    if (peer.heard().some(isOfType('issue-credential'))) held.push({ ...(await first()), at })
+    held.push({ ...(await (await request())()), at })
   }
-  expect(held.map(({ at, index }) => `${at}:${index}`)).toEqual(['1:1', '2:3', '3:4', '3:5'])
+  expect(held.map(({ at, index }) => `${at}:${index}`)).toEqual(['1:2', '2:4', '3:5', '3:6'])
   for (const at of [1, 2, 3])
     await issuer.must('POST', '/revocations', { address: `issued${at}@example.org` })
   expect(await Promise.all(held.map(isRevoked))).toEqual([true, true, true, true])

@@ -1,7 +1,13 @@
 import { expect, test } from 'vitest'
 import { adoptConnectionKey } from '../../src/demo/holder.js'
 import { guardedLoader } from '../../src/email/website/json-ld-contexts.js'
-import { isOfType, listeningPeer, listIssuer, testVerifier } from '../support/anoncreds.js'
+import {
+  isOfType,
+  listeningPeer,
+  listIssuer,
+  testVerifier,
+  verifyBy,
+} from '../support/anoncreds.js'
 import { command, ROOT } from '../support/command.js'
 import { stockAgent } from '../support/credo.js'
 import { credentialAgent } from '../support/email.js'
@@ -121,6 +127,21 @@ test("the website's verifier fetches no context, also none that a DID document n
   })
   for (const url of [`${stranger.url}/context`, did]) await expect(load(url)).rejects.toThrow()
   expect(stranger.requests).toEqual([])
+})
+
+test('a presentation with a graph of blank nodes is refused before it is canonicalized', async () => {
+  const verifier = await testVerifier(await testRegistry(), { format: 'json-ld' })
+  const ids = Array.from({ length: 11 }, (_, at) => `_:b${at}`)
+  const graphs = [
+    { '@context': [{ p: { '@id': 'urn:p', '@type': '@id' } }] },
+    { 'urn:q': ids.map((id) => ({ id, type: ids })) },
+    { 'urn:q': Array(2).fill({ 'urn:p': Array(11).fill({}) }) },
+    { 'urn:q': { '@list': Array(40).fill('a') } },
+  ]
+  for (const graph of graphs)
+    expect(
+      await verifyBy(verifier, () => ({ type: 'VerifiablePresentation', ...graph }), 'json-ld'),
+    ).toBe('malformed-credential')
 })
 
 test('without the native library, AnonCreds stops the start with one line that says how to get it', async () => {

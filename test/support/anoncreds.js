@@ -55,8 +55,8 @@ export async function testVerifier(registry, overrides = {}) {
 }
 
 /** A connection with an endpoint, whose messages are kept. */
-export async function listeningPeer(url, invitation) {
-  const endpoint = await mockServer()
+export async function listeningPeer(url, invitation, handle) {
+  const endpoint = await mockServer(handle)
   const peer = await Peer.connect(url, { endpoint: endpoint.url, invitation })
   const heard = () => endpoint.requests.map(({ body }) => peer.open(body))
   let taken = 0
@@ -180,18 +180,18 @@ export class Holder {
   }
 }
 
-/** Starts a verification, and answers its requests in turn with what these functions make of each. */
-export async function verifyBy(verifier, ...answers) {
-  const started = await verifier.start({ format: 'anoncreds' })
+/** Starts a verification, and presents what `answer` makes of its request. */
+export async function verifyBy(verifier, answer, format = 'anoncreds') {
+  const started = await verifier.start({ format })
   const peer = await listeningPeer(verifier.url, started.invitation)
-  for (const answer of answers) {
-    const message = await peer.next(isOfType('request-presentation'))
-    const presentation = await answer(contentOf(message['request_presentations~attach']))
-    await peer.send('present-proof/2.0/presentation', message['~thread'].thid, {
-      formats: [{ attach_id: 'a', format: 'anoncreds/proof@v1.0' }],
-      'presentations~attach': attached(presentation),
-    })
-  }
+  const message = await peer.next(isOfType('request-presentation'))
+  const [{ data }] = message['request_presentations~attach']
+  const presentation = await answer(data.json ?? contentOf([{ data }]))
+  const name = format === 'anoncreds' ? 'anoncreds/proof' : 'dif/presentation-exchange/submission'
+  await peer.send('present-proof/2.0/presentation', message['~thread'].thid, {
+    formats: [{ attach_id: 'a', format: `${name}@v1.0` }],
+    'presentations~attach': attached(presentation),
+  })
   const outcome = await verifier.outcomeOf(started)
   return outcome.accepted ? outcome.email : outcome.reason
 }

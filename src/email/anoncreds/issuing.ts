@@ -1,10 +1,31 @@
 import { hash, randomUUID } from 'node:crypto'
-import { isObject, type JsonObject } from '../../rules/json.js'
+import { z } from 'zod'
+import type { JsonObject } from '../../rules/json.js'
 import { type IssuingFormat, RequestRefused } from '../format.js'
 import type { Definition } from './definition.js'
 import type { Library } from './library.js'
 import type { RevocationRegistries } from './revocation-registries.js'
 import { expiryOf, valuesOf } from './schema.js'
+
+const number = z.string().regex(/^\d{1,1200}$/)
+
+/** It may hide its link secret and nothing else. The library panics on much that this leaves out. */
+const credentialRequest = z.object({
+  cred_def_id: z.string(),
+  nonce: number,
+  blinded_ms: z.object({
+    u: number,
+    ur: z.string().regex(/^[\dA-F ]{1,300}$/),
+    hidden_attributes: z.tuple([z.literal('master_secret')]),
+    committed_attributes: z.strictObject({}),
+  }),
+  blinded_ms_correctness_proof: z.object({
+    c: number,
+    v_dash_cap: number,
+    m_caps: z.strictObject({ master_secret: number }),
+    r_caps: z.strictObject({}),
+  }),
+})
 
 /** AnonCreds binds a credential to the wallet's link secret, so it names no holder. */
 export function anonCredsFormat(
@@ -20,26 +41,36 @@ export function anonCredsFormat(
     nonce: String(BigInt(`0x${hash('sha256', threadId).slice(0, 20)}`)),
   })
   return {
+    async revocable(claim) {
+      return { ...claim, expiresAt: expiryOf(claim), status: await registries.allocate() }
+    },
+
     offer: (claim, threadId) => ({
       format: 'anoncreds/credential-offer@v1.0',
       content: offerOn(threadId),
       preview: valuesOf(claim),
     }),
 
-    async issue(_context, claim, { threadId, request }) {
-      if (!isObject(request) || request.cred_def_id !== definition.id) throw new RequestRefused()
-      const { registry, list, index } = await registries.allocate()
-      // A credential is tied to its status only by a hash of this and its index. A wallet that chose it
-      // could present a revoked credential with the status of one at that index in another registry.
-      const salted = { ...request, prover_did: undefined, entropy: randomUUID() }
-      const input = { definition, registry, list, index, request: salted, values: valuesOf(claim) }
+    async issue(_context, claim, accepted) {
+      const [{ status }, read] = [claim, credentialRequest.safeParse(accepted.request).data]
+      if (!status || read?.cred_def_id !== definition.id) throw new RequestRefused()
+      const { registry, list } = await registries.open(status.registryId)
+      // Left to the wallet, the entropy could give two credentials the same tie to their status.
+      const request = { ...read, entropy: randomUUID() }
+      const input = {
+        definition,
+        registry,
+        list,
+        index: status.index,
+        request,
+        values: valuesOf(claim),
+      }
       const content = await library
-        .run('createCredential', { ...input, offer: offerOn(threadId) })
+        .run('createCredential', { ...input, offer: offerOn(accepted.threadId) })
         .catch(() => {
           throw new RequestRefused()
         })
-      const revocable = { registryId: registry.id, index, expiresAt: expiryOf(claim) }
-      return { format: 'anoncreds/credential@v1.0', content, revocable }
+      return { format: 'anoncreds/credential@v1.0', content }
     },
   }
 }

@@ -6,6 +6,7 @@ import type { Clock } from '../../rules/instants.js'
 import type { JsonObject } from '../../rules/json.js'
 import { objectAt } from '../../rules/members.js'
 import type { Db } from '../../storage/database.js'
+import type { StatusEntry } from '../format.js'
 import { attest, idOf, type Resource } from './attested-resources.js'
 import type { Definition, DefinitionSettings } from './definition.js'
 import { readResource, writeFile, writeResource } from './files.js'
@@ -51,7 +52,7 @@ export class RevocationRegistries {
   }
 
   /** Once this resolves the index is spent, even if no credential comes of it. */
-  async allocate(): Promise<OpenRegistry & { index: number }> {
+  async allocate(): Promise<StatusEntry> {
     const { writer } = this.it.database
     const withRoom = writer
       .selectFrom('revocation_registries')
@@ -65,7 +66,7 @@ export class RevocationRegistries {
       .where('number', '=', withRoom)
       .returning(['id', 'next_index'])
       .executeTakeFirst()
-    if (taken) return { ...(await this.open(taken.id)), index: taken.next_index - 1 }
+    if (taken) return { registryId: taken.id, index: taken.next_index - 1 }
     await this.keepSpare()
     return this.allocate()
   }
@@ -89,7 +90,7 @@ export class RevocationRegistries {
     })
   }
 
-  private async open(id: string): Promise<OpenRegistry> {
+  async open(id: string): Promise<OpenRegistry> {
     const { database, vault } = this.it
     const row = await database.reader
       .selectFrom('revocation_registries')

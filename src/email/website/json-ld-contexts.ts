@@ -7,6 +7,8 @@ import {
 } from '@credo-ts/core'
 import { quote } from '../../rules/errors.js'
 
+const MAX_DOCUMENT_LENGTH = 16_384
+
 /** Credo has each of these built in. */
 const CONTEXTS = [
   'https://www.w3.org/2018/credentials/v1',
@@ -28,8 +30,11 @@ export function guardedLoader(context: AgentContext): DocumentLoader {
       ? await context.resolve(DidResolverService).resolve(context, url)
       : undefined
     if (!resolved?.didDocument) throw new Error(`${quote(url)} is not a known context or DID`)
+    const json = resolved.didDocument.toJSON()
+    if (JSON.stringify(json).length > MAX_DOCUMENT_LENGTH)
+      throw new Error(`the document of ${quote(url)} is too long`)
     const frame = { '@context': resolved.didDocument.context, '@embed': '@never', id: url }
-    const document = await vcLibraries.jsonld.frame(resolved.didDocument.toJSON(), frame, {
+    const document = await vcLibraries.jsonld.frame(json, frame, {
       documentLoader,
     })
     return { contextUrl: null, documentUrl: url, document }

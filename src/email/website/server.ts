@@ -22,6 +22,7 @@ import { type EmailProcessSettings, serveWeb, siteOf } from '../web.js'
 import { verificationApi } from './api.js'
 import { guardedLoader } from './json-ld-contexts.js'
 import { verificationPages } from './pages.js'
+import { screening } from './screening.js'
 import { Verifications } from './verifications.js'
 
 export interface EmailVerifierSettings extends EmailProcessSettings {
@@ -90,6 +91,7 @@ export function startEmailVerifier(settings: EmailVerifierSettings): Promise<Run
         return verifyWith(agent.context, { connectionId, registry, format: asked }, means, signal)
       },
     })
+    agent.didcomm.registerMessageHandlerMiddleware(screening((id) => verifications.refuse(id)))
     onConnected(agent, (connection) => verifications.greet(connection))
     started.add(repeat(log, 'forgetting verifications', 1000, () => verifications.tidy()))
     started.add(repeat(log, 'pruning handshakes', 5 * 60_000, () => connections.prune(clock())))

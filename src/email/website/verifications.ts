@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { EventEmitter, once, setMaxListeners } from 'node:events'
+import { EventEmitter, once } from 'node:events'
 import type { DidCommConnectionRecord } from '@credo-ts/didcomm'
 import type { RunningAgent } from '../../agent/agent.js'
 import type { Connections } from '../../agent/connections.js'
@@ -8,13 +8,14 @@ import { RegistryError, unknownSubject } from '../../rules/errors.js'
 import type { Clock, Instant } from '../../rules/instants.js'
 import { newSecret } from '../../storage/vault.js'
 import type { AskedFormat } from '../format.js'
-import { GOAL_CODE, type Outcome, refusal } from '../outcomes.js'
+import { GOAL_CODE, malformed, type Outcome, refusal } from '../outcomes.js'
 
 const MINUTE = 60_000
 /** For a wallet to connect. */
 const OPEN_MS = 10 * MINUTE
 /** For the website to fetch the outcome. */
 const KEPT_MS = 5 * MINUTE
+const MALFORMED = 'malformed'
 const MAX_HELD = 10_000
 /** Each holds a place among the requests in progress, which wallets need too. */
 const MAX_WAITING = 500
@@ -47,14 +48,14 @@ export interface VerificationSettings {
 export class Verifications {
   private readonly byKey = new Map<string, Verification>()
   private readonly held = new Set<Verification>()
-  private readonly ends = new EventEmitter()
-  private readonly stopping = new AbortController()
+  private readonly ends = new EventEmitter().setMaxListeners(0)
+  /** By connection, what ends the wait for its wallet. */
+  private readonly asking = new Map<string, AbortController>()
+  private isStopped = false
   private readonly running = new Set<Promise<void>>()
   private waiting = 0
 
-  constructor(private readonly it: VerificationSettings) {
-    setMaxListeners(0, this.ends, this.stopping.signal)
-  }
+  constructor(private readonly it: VerificationSettings) {}
 
   async start(format: AskedFormat, returnUrl: string | undefined): Promise<Verification> {
     const { agent, name, publicUrl, clock } = this.it
@@ -92,13 +93,7 @@ export class Verifications {
 
   /** Resolves when it is done, or the time is up. */
   async wait({ id, state }: Verification, seconds: number): Promise<void> {
-    if (
-      state === 'done' ||
-      seconds === 0 ||
-      this.waiting >= MAX_WAITING ||
-      this.stopping.signal.aborted
-    )
-      return
+    if (state === 'done' || seconds === 0 || this.waiting >= MAX_WAITING || this.isStopped) return
     const late = new AbortController()
     const timer = setTimeout(() => late.abort(), seconds * 1000)
     this.waiting++
@@ -111,7 +106,8 @@ export class Verifications {
   greet(connection: DidCommConnectionRecord): void {
     const { connections, onFailure } = this.it
     const verification = this.byKey.get(`invitation ${connection.outOfBandId}`)
-    const isOpen = verification?.state === 'waiting' && verification.until > this.it.clock()
+    const isOpen =
+      !this.isStopped && verification?.state === 'waiting' && verification.until > this.it.clock()
     const job: Promise<void> = (
       isOpen ? this.verify(verification, connection.id) : Promise.resolve()
     )
@@ -119,6 +115,11 @@ export class Verifications {
       .catch(onFailure)
       .finally(() => this.running.delete(job))
     this.running.add(job)
+  }
+
+  /** Its wallet has sent a presentation that is not even checked. */
+  refuse(connectionId: string): void {
+    this.asking.get(connectionId)?.abort(MALFORMED)
   }
 
   async tidy(): Promise<void> {
@@ -137,20 +138,28 @@ export class Verifications {
 
   /** Ends every wait, for a wallet or by the website. */
   async stop(): Promise<void> {
-    this.stopping.abort()
+    this.isStopped = true
+    for (const each of this.asking.values()) each.abort()
     await Promise.all(this.running)
     for (const { id } of this.held) this.ends.emit(id)
   }
 
   private async verify(verification: Verification, connectionId: string): Promise<void> {
     verification.state = 'connected'
+    const asking = new AbortController()
+    this.asking.set(connectionId, asking)
     const outcome = await this.it
-      .verify(connectionId, verification.format, this.stopping.signal)
+      .verify(connectionId, verification.format, asking.signal)
       .catch((error: unknown) => {
         this.it.onFailure(error)
         return refusal('no-presentation', 'the exchange with the wallet failed')
       })
-    this.end(verification, outcome)
+    this.asking.delete(connectionId)
+    const isUnanswered = !outcome.accepted && outcome.reason === 'no-presentation'
+    this.end(
+      verification,
+      isUnanswered && asking.signal.reason === MALFORMED ? malformed() : outcome,
+    )
   }
 
   private end(verification: Verification, outcome: Outcome): void {
