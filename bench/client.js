@@ -56,7 +56,7 @@ export async function measureClient() {
   row(
     'The same without `mirror`, kB',
     kbOf('{ connect, verifyReceipt, TrustInputError, ProblemReportError }'),
-    '46.02',
+    '45.36',
   )
   row('CPU from process start to first answer, ms', client, '')
   row('The same for one TRQP `fetch`, ms', plain, '')

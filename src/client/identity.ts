@@ -59,11 +59,8 @@ export async function identify(
     if (listsKey(await resolve(pinned, signal), key)) return pinned
     throw new Error(claimed ? `it is ${claimed}` : 'it proved no DID')
   }
-  const document =
-    claimed === undefined ? undefined : await resolve(claimed, signal).catch(() => undefined)
-  return claimed !== undefined && document && listsKey(document, key)
-    ? claimed
-    : `did:key:${multibaseOf(key)}`
+  const document = claimed && (await resolve(claimed, signal).catch(() => undefined))
+  return claimed && document && listsKey(document, key) ? claimed : `did:key:${multibaseOf(key)}`
 }
 
 /** With no proof in the handshake, a receipt is held against the DID that it names itself. */

@@ -26,10 +26,8 @@ export function complaintIn({ status, text }: Omit<Reply, 'url'>): string {
 }
 
 async function bodyOf({ body }: Response): Promise<Uint8Array> {
-  const [reader, chunks]: [ReadableStreamDefaultReader<Uint8Array> | undefined, Uint8Array[]] = [
-    body?.getReader(),
-    [],
-  ]
+  const reader: ReadableStreamDefaultReader<Uint8Array> | undefined = body?.getReader()
+  const chunks: Uint8Array[] = []
   let size = 0
   for (let read = await reader?.read(); read?.value; read = await reader?.read()) {
     size += read.value.length

@@ -61,9 +61,10 @@ function refuseNulls(place: string, object: JsonObject, names: string[]): void {
 /** A misspelled `asOf` or `registry` would otherwise change the answer in silence. */
 export function checkOptions(options: unknown, known: string[]): void {
   checked(() => {
-    const { timeoutMs = 0 } = objectAt('options', options)
-    refuseOthers('options', objectAt('options', options), known)
-    refuseNulls('options', objectAt('options', options), ['task', 'asOf', 'registry'])
+    const given = objectAt('options', options)
+    const { timeoutMs = 0 } = given
+    refuseOthers('options', given, known)
+    refuseNulls('options', given, ['task', 'asOf', 'registry'])
     if (typeof timeoutMs === 'number' && timeoutMs >= 0 && timeoutMs < 2 ** 31) return
     throw invalidField('options.timeoutMs', 'must be a number of milliseconds')
   })
