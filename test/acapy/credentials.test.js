@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { verifyEmail } from '../../src/email/index.js'
 import { accept, invite, must, RELEASES, startAcapy, VERIFIER, WALLET } from '../support/acapy.js'
+import { testVerifier } from '../support/anoncreds.js'
 import { credentialAgent } from '../support/email.js'
 import { testIssuer } from '../support/email-issuer.js'
 import { clientOf, testRegistry } from '../support/registry.js'
@@ -18,7 +19,7 @@ describe.each(RELEASES.slice(0, 2))(
   'ACA-Py %s',
   { timeout: 240_000 },
   (_version, variable, module) => {
-    test('as a wallet gets the email credential, and passes verifyEmail', async () => {
+    test('as a wallet gets the email credential, and passes verifyEmail and the website', async () => {
       const [issuer, registry, verifier] = [
         await testIssuer(),
         await testRegistry(),
@@ -46,6 +47,13 @@ describe.each(RELEASES.slice(0, 2))(
       )
       const check = { connectionId, registry: await clientOf(registry), timeoutMs: 30_000 }
       expect(await verifyEmail(verifier, check)).toMatchObject({
+        accepted: true,
+        email: 'ann@example.org',
+      })
+      const website = await testVerifier(registry)
+      const started = await website.start()
+      await must(wallet, 'POST', '/out-of-band/receive-invitation', started.invitation)
+      expect(await website.outcomeOf(started)).toMatchObject({
         accepted: true,
         email: 'ann@example.org',
       })

@@ -129,13 +129,15 @@ test("the website's verifier fetches no context, also none that a DID document n
   expect(stranger.requests).toEqual([])
 })
 
-test('a presentation with a graph of blank nodes is refused before it is canonicalized', async () => {
+test('a presentation that would be slow to canonicalize is refused first', async () => {
   const verifier = await testVerifier(await testRegistry(), { format: 'json-ld' })
   const ids = Array.from({ length: 11 }, (_, at) => `_:b${at}`)
   const graphs = [
     { '@context': [{ p: { '@id': 'urn:p', '@type': '@id' } }] },
     { 'urn:q': ids.map((id) => ({ id, type: ids })) },
     { 'urn:q': Array(2).fill({ 'urn:p': Array(11).fill({}) }) },
+    { '@context': Array(1100).fill('https://www.w3.org/2018/credentials/v1') },
+    { proof: Array(7).fill({}) },
     { 'urn:q': { '@list': Array(40).fill('a') } },
   ]
   for (const graph of graphs)

@@ -8,6 +8,15 @@ import { attachmentIn } from '../wallet-messenger.js'
 
 const MAX_OBJECTS = 14
 const MAX_VALUES = 150
+const MAX_CONTEXTS = 4
+
+function isPlainContext(context: unknown): boolean {
+  const parts = [context].flat()
+  return (
+    parts.length <= MAX_CONTEXTS &&
+    parts.every((each) => typeof each === 'string' || isOwnContext(each))
+  )
+}
 
 function isPlain(presentation: unknown): boolean {
   const values = [presentation]
@@ -17,9 +26,10 @@ function isPlain(presentation: unknown): boolean {
     if (typeof value !== 'object' || value === null) continue
     if (isObject(value) && ++objects > MAX_OBJECTS) return false
     for (const [name, inner] of Object.entries(value)) {
+      // Each proof is canonicalized with the whole document.
+      if (name === 'proof' && [inner].flat().length > 1) return false
       if (name === '@context') {
-        if (![inner].flat().every((each) => typeof each === 'string' || isOwnContext(each)))
-          return false
+        if (!isPlainContext(inner)) return false
       } else if (/^@|_:/.test(name) || values.push(inner) > MAX_VALUES) return false
     }
   }
