@@ -38,7 +38,7 @@ export default defineConfig({
         exclude: [
           ...foldersOf([...SUITES.slice(1), ...WITHOUT_A_DATABASE]),
           'test/**/{json,disk-space,releases,staying-up,operator-commands,mail-relays,kinds}.test.js',
-          'test/**/{mirror,email-commands}.test.js',
+          'test/**/{mirror,mirror-tampering,email-commands}.test.js',
         ],
         globalSetup: 'test/support/postgres.js',
       }),

@@ -52,14 +52,20 @@ export function hasEnded(tracked: Tracked, now: Instant, asOf?: Instant): boolea
   return withdrawal !== undefined || stretchOf(tracked, now, asOf)?.status === 'expired'
 }
 
-/** Exact matches shut out schema matches; then a valid one leads; then the latest change, and the oldest grant. */
+/** Ties go to an exact match, and then to the oldest grant, in whatever order a database returned them. */
+function byGrant(a: Standing<Candidate>, b: Standing<Candidate>): number {
+  const seqOf = ({ authorization }: Standing<Candidate>): number =>
+    authorization.changes[0]?.seq ?? 0
+  return Number(b.exact) - Number(a.exact) || seqOf(a) - seqOf(b)
+}
+
+/** Exact matches shut out schema matches; then a valid one leads; then the latest change. */
 function ranked<Held extends Candidate>(standings: Standing<Held>[]): Standing<Held>[] {
   const exact = standings.filter((each) => each.exact)
   return (exact.length > 0 ? exact : standings).sort(
     (a, b) =>
       Number(b.stretch.status === 'valid') - Number(a.stretch.status === 'valid') ||
-      b.authorization.changedSeq - a.authorization.changedSeq ||
-      (a.authorization.changes[0]?.seq ?? 0) - (b.authorization.changes[0]?.seq ?? 0),
+      b.authorization.changedSeq - a.authorization.changedSeq,
   )
 }
 
@@ -116,7 +122,7 @@ function decideDirectly<Held extends Candidate>(
     if (stretch) speaking.push({ authorization, stretch, exact })
     else near.push(authorization)
   }
-  const standings = speaking.length > 1 ? acrossFormats(speaking) : speaking
+  const standings = speaking.length > 1 ? acrossFormats(speaking.sort(byGrant)) : speaking
   const [best] = standings
   return best
     ? { status: best.stretch.status, date: best.stretch.date, standings }

@@ -4,16 +4,11 @@ import { expect, onTestFinished, test } from 'vitest'
 import { mirror } from '../../src/client/index.js'
 import { claimablePort } from '../../src/runtime/ports.js'
 import { command, launch, MAIN, ROOT, serve } from '../support/command.js'
-import { checkpointOf, grow, relayOf } from '../support/log.js'
+import { checkpointOf, grow, relayOf, statusIn } from '../support/log.js'
 import { ACME, freshDatabaseUrl, scratchFolder, testRegistry } from '../support/registry.js'
 import { tlsProxy } from '../support/tls.js'
 
 const didOf = async (registry) => (await registry.get('/health')).body.did
-const statusIn = (copy) =>
-  copy.query({ issuer: ACME, credentialId: 'Email' }).then(
-    ({ results }) => results[0].status,
-    ({ code }) => code,
-  )
 
 async function follow(url, options) {
   const copy = await mirror(url, options)

@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest'
 import { openMirror } from '../../src/client/mirror.js'
-import { mockServer } from './registry.js'
+import { ACME, mockServer } from './registry.js'
 
 /** A mirror that keeps the registry's time, which a test may have set. */
 export async function mirrorOf(registry, options = {}, url = registry.url) {
@@ -57,3 +57,12 @@ export async function relayOf(target) {
   })
   return Object.assign(relay, server)
 }
+
+export const EMAIL = { issuer: ACME, credentialId: 'Email' }
+
+/** The status, or the code of the error. */
+export const statusIn = (source, question = EMAIL) =>
+  source.query(question).then(
+    ({ results }) => results[0].status,
+    ({ code }) => code,
+  )
